@@ -1,0 +1,1 @@
+"""The subcommands. Each parses, and imports its workflow only when it runs."""

@@ -1,0 +1,33 @@
+"""The ``demo`` command."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import typer
+
+from assayport.commands.common import Jobs, Output, print_result
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+
+    @app.command(epilog="Example: assayport demo -o demo-output")
+    def demo(output: Output = None, jobs: Jobs = None) -> None:
+        """Run every analysis on synthetic examples with a known truth."""
+        from assayport.output import check_output_folder
+        from assayport.report import Report
+        from assayport.workflows.demo import run_demo
+        from rcompat.alerts import AssayWarning
+
+        def show(report: Report) -> None:
+            note = f" Warnings on its page: {len(report.warnings)}." if report.warnings else ""
+            print_result(f"{report.title}\n  {report.summary}{note}\n")
+
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = output or Path(scratch)
+            check_output_folder(folder)
+            with warnings.catch_warnings(action="ignore", category=AssayWarning):
+                run_demo(folder, jobs=jobs, on_report=show)
+        where = f"Open {folder / 'index.html'}" if output else "Add -o DIR"
+        print_result(f"\n{where} for the tables and figures.\n")

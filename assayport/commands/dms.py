@@ -1,0 +1,7 @@
+"""The ``dms`` command."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""

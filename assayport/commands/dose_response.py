@@ -1,0 +1,7 @@
+"""The ``dose-response`` command."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""

@@ -1,0 +1,7 @@
+"""The ``linearity`` command."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""

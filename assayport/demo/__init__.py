@@ -1,0 +1,1 @@
+"""Every analysis on synthetic examples with a known truth."""

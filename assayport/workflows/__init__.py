@@ -1,0 +1,1 @@
+"""What each command does, as a function from files to a `assayport.report.Report`."""

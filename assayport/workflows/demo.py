@@ -1,0 +1,46 @@
+"""All workflows on the examples that ship."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from assayport.demo import dms, dose_response, linearity, lobd, tk
+from assayport.page import render
+from assayport.report import Report
+from assayport.settings import Settings
+from rcompat.files import write_text
+from rcompat.types import PathLike
+
+
+def run_demo(
+    folder: PathLike,
+    *,
+    jobs: int | None = None,
+    on_report: Callable[[Report], object] | None = None,
+) -> dict[str, Report]:
+    """Write the synthetic examples to ``folder/inputs``, analyse each, and save pages on them.
+
+    Parameters
+    ----------
+    folder : path
+        Gets a folder for each analysis, and an ``index.html`` that leads to them.
+    jobs : int, optional
+        Parallel workers; -1 for every core.
+    on_report : callable, optional
+        Called with each report as soon as it is saved.
+
+    Returns
+    -------
+    dict
+        The reports, by the names of their folders.
+    """
+    folder, settings = Path(folder), Settings(seed=1, jobs=jobs)
+    reports = {}
+    for module in (tk, lobd, linearity, dms, dose_response):
+        for name, example in module.EXAMPLES.items():
+            reports[name] = example(folder / "inputs", replace(settings, output=folder / name))
+            reports[name].write(folder / name)
+            if on_report:
+                on_report(reports[name])
+    write_text(folder / "index.html", render("demo.html", title="Demo", reports=reports))
+    return reports

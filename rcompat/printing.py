@@ -1,0 +1,93 @@
+"""Numbers and names as R spells them, so that our files equal R's."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+_POWERS_OF_TEN = [np.longdouble(float(f"1e{power}")) for power in range(28)]
+_TRAILING_ZEROS = re.compile(r"(\.\d*?[1-9])0+(?=e|$)")
+_RESERVED_WORDS = frozenset(
+    {"if", "else", "repeat", "while", "function", "for", "next", "break", "in"}
+    | {"TRUE", "FALSE", "NULL", "Inf", "NaN", "NA"}
+    | {"NA_integer_", "NA_real_", "NA_character_", "NA_complex_"}
+)
+
+
+def format_number(x: float, digits: int = 15) -> str:
+    """Spell a double as R's ``paste`` and ``write.table`` do.
+
+    It has the fewest digits that show `digits` significant ones, and is scientific only where
+    that is shorter. NaN is ``NA``.
+
+    Examples
+    --------
+    >>> [format_number(x) for x in (80.0, 100000.0, 0.1 + 0.2, 0.0001)]
+    ['80', '1e+05', '0.3', '1e-04']
+    """
+    if not math.isfinite(x):
+        return "NA" if math.isnan(x) else "Inf" if x > 0 else "-Inf"
+    if x == 0:
+        return "0"
+    exponent = int(f"{x:.{digits - 1}e}".partition("e")[2])
+    significant = _needed_digits(abs(x), exponent - digits + 1)
+    scientific = f"{x:.{significant - 1}e}"
+    fixed = f"{x:.{max(significant - 1 - exponent, 0)}f}"
+    return _TRAILING_ZEROS.sub(r"\1", fixed if len(fixed) <= len(scientific) else scientific)
+
+
+def _needed_digits(size: float, last_place: int) -> int:
+    """Count significant digits from a long double product as R does; exact decimals can differ."""
+    if abs(last_place) >= len(_POWERS_OF_TEN):
+        # Two steps, for platforms whose long double is no wider than a double.
+        half = last_place // 2
+        scaled = size / np.longdouble(10) ** half / np.longdouble(10) ** (last_place - half)
+    elif last_place > 0:
+        scaled = size / _POWERS_OF_TEN[last_place]
+    else:
+        scaled = size * _POWERS_OF_TEN[-last_place]
+    return len(str(int(np.rint(scaled))).rstrip("0"))
+
+
+def is_missing(value: object) -> bool:
+    """Tell whether one value is what R calls NA: None, NaN, ``pd.NA`` or ``pd.NaT``."""
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or value is pd.NA or value is pd.NaT
+
+
+def as_text(value: object) -> str:
+    """Spell one value as R's ``paste`` does. Floats count as doubles, ints as R's integers."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float | np.floating):
+        return format_number(float(value))
+    return "NA" if is_missing(value) else str(value)
+
+
+def make_names(names: Iterable[str]) -> list[str]:
+    """Turn headers into distinct R names, as ``read.table`` does: ``Peak Area``, ``Peak.Area``."""
+    given = list(names)
+    valid = [_valid_name(name) for name in given]
+    # A header that was valid as it stood has the first claim to its name.
+    order = sorted(range(len(given)), key=lambda place: valid[place] != given[place])
+    taken, seen = set(valid), set()
+    for place in order:
+        if valid[place] in seen:
+            number = 1
+            while f"{valid[place]}.{number}" in taken:
+                number += 1
+            valid[place] = f"{valid[place]}.{number}"
+            taken.add(valid[place])
+        seen.add(valid[place])
+    return valid
+
+
+def _valid_name(name: str) -> str:
+    starts_well = name[:1].isalpha() or re.match(r"\.(?!\d)", name)
+    valid = re.sub(r"[^\w.]", ".", name if starts_well else f"X{name}")
+    return f"{valid}." if valid in _RESERVED_WORDS else valid

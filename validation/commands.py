@@ -1,0 +1,7 @@
+"""The ``validate`` and ``crosscheck`` commands."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
