@@ -70,7 +70,7 @@ class RandomStream:
         return int(self._generator.random_raw()) * _WORD_TO_UNIT or _SMALLEST_UNIFORM
 
     def _uniforms(self, n: int) -> Floats:
-        scaled: Floats = self._generator.random_raw(n) * _WORD_TO_UNIT
+        scaled = self._generator.random_raw(n).astype(np.float64) * _WORD_TO_UNIT
         return scaled.clip(min=_SMALLEST_UNIFORM)
 
     def runif(self, n: int, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
