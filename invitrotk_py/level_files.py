@@ -1,0 +1,95 @@
+"""The Level files: their names and folders, and reading and writing them as R does."""
+
+import os
+import tempfile
+from collections.abc import Collection, Iterable
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from invitrotk_py.assays import ASSAYS
+from rcompat.alerts import warn
+from rcompat.checks import as_number
+from rcompat.frames import plain_table
+from rcompat.reading import read_table
+from rcompat.rounding import signif
+from rcompat.types import PathLike
+from rcompat.writing import write_tsv
+
+
+def level_name(FILENAME: PathLike | None, assay: str, ending: str) -> str:
+    """Return a name such as ``MYDATA-fup-RED-Level2.tsv``, whose `ending` is ``Level2.tsv``."""
+    if not isinstance(FILENAME, str | os.PathLike):
+        raise ValueError(
+            f"FILENAME must be the text in front of '-{assay}-{ending}', not "
+            f"{type(FILENAME).__name__}. A table is passed as data_in=."
+        )
+    return f"{os.fspath(FILENAME)}-{assay}-{ending}"
+
+
+def in_folder(folder: PathLike | None, name: PathLike) -> Path:
+    """Join a folder, by default the working directory, and a name."""
+    return Path(folder or "", name).expanduser()
+
+
+def read_level_file(path: PathLike, columns: Collection[str] = ()) -> pd.DataFrame:
+    """Read a table and type it as R does; `columns` are the headers to expect."""
+    return read_table(path, optional=columns, others="r")
+
+
+def input_table(
+    data_in: pd.DataFrame | None,
+    FILENAME: PathLike | None,
+    assay: str,
+    level: int,
+    INPUT_DIR: PathLike | None,
+    columns: Collection[str] | None = None,
+) -> tuple[pd.DataFrame, str]:
+    """Return `data_in` as a plain table, or else the Level file's, and its name for messages.
+
+    `columns` are the headers to expect in the file; by default the assay's standard ones.
+    """
+    if data_in is not None:
+        return plain_table(data_in, "data_in"), "data_in"
+    if FILENAME is None:
+        raise ValueError(f"Pass the Level {level} table as data_in, or name its file by FILENAME.")
+    path = in_folder(INPUT_DIR, level_name(FILENAME, assay, f"Level{level}.tsv"))
+    expected = ASSAYS[assay].level2_columns if columns is None else columns
+    return read_level_file(path, expected), str(path)
+
+
+def output_folder(OUTPUT_DIR: PathLike | None, INPUT_DIR: PathLike | None = None) -> Path:
+    """Return `OUTPUT_DIR`, else `INPUT_DIR`, else this process's own temporary folder.
+
+    Call it only when there is something to write: for the last case it warns where that is.
+    """
+    for folder in (OUTPUT_DIR, INPUT_DIR):
+        if folder is not None:
+            return Path(folder).expanduser()
+    temporary = _temporary_folder(tempfile.gettempdir())
+    warn(f"No OUTPUT_DIR was given, so the files go to the temporary folder {temporary}.")
+    return temporary
+
+
+@cache
+def _temporary_folder(parent: str) -> Path:
+    # Private, like R's tempdir(): on a server, others must not read or replace the files.
+    return Path(tempfile.mkdtemp(prefix="invitrotk-", dir=parent))
+
+
+def rounded(table: pd.DataFrame, columns: Iterable[str], sig_figs: float | None) -> pd.DataFrame:
+    """Return `table` with `columns` at `sig_figs` significant digits; None leaves it as it is."""
+    if sig_figs is None:
+        return table
+    digits = as_number(sig_figs, "sig_figs")
+    return table.assign(**{name: signif(table[name].to_numpy(float), digits) for name in columns})
+
+
+def write_level(
+    table: pd.DataFrame, folder: Path, FILENAME: PathLike | None, assay: str, ending: str
+) -> Path:
+    """Write a table under its `level_name`, whole or not at all, and return the path."""
+    path = folder / level_name(FILENAME, assay, ending)
+    write_tsv(table, path)
+    return path
