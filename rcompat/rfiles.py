@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rcompat import limits
 from rcompat.files import replacing
 from rcompat.frames import plain_table
 from rcompat.printing import as_text, is_missing
@@ -42,13 +44,29 @@ def parse_rdata(content: bytes, name: str) -> dict[str, Any]:
     if not is_r_data(content):
         raise ValueError(f"{name} is not an R data file (.RData, .rda or .rds).")
     is_workspace = content.startswith(_WORKSPACE_MARKS)
+    expanders, expanded = dict(rdata.parser.DEFAULT_ALTREP_MAP), 0.0
+
+    def counted(expand: Any, state: Any) -> Any:
+        # R saves 1:n as three numbers, so a tiny file can stand for any amount of memory.
+        nonlocal expanded
+        expanded += abs(state.value[0])
+        limits.CELLS.check(expanded, name)
+        return expand(state)
+
+    for kind in (b"compact_intseq", b"compact_realseq"):
+        expanders[kind] = partial(counted, expanders[kind])
     try:
         # rdata warns of every R class that it returns as a plain list or array.
         with warnings.catch_warnings(action="ignore"):
-            parsed = rdata.parser.parse_data(content, extension=".rda" if is_workspace else ".rds")
+            parsed = rdata.parser.parse_data(
+                content,
+                altrep_constructor_dict=expanders,
+                extension=".rda" if is_workspace else ".rds",
+            )
             found = rdata.conversion.convert(parsed, default_encoding="utf-8")
             objects: dict[str, Any] = _from_r(found if is_workspace else {"": found})
     except Exception as error:  # rdata has no error class of its own.
+        limits.CELLS.check(expanded, name)
         raise ValueError(f"{name} is damaged, or holds an R object that cannot be read.") from error
     return objects
 

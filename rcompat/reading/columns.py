@@ -52,7 +52,7 @@ def align_headers(headers: list[str], expected: Collection[str], name: str) -> l
     return aligned
 
 
-def decimal_mark(columns: list[Sequence[Any]], kinds: list[Kind], name: str) -> str:
+def decimal_mark(columns: list[Sequence[Any]], kinds: list[Kind], name: str, sep: str = "") -> str:
     """Find the file's decimal mark from the columns that hold numbers."""
     if stated := stated_format().decimal:
         return stated
@@ -68,11 +68,19 @@ def decimal_mark(columns: list[Sequence[Any]], kinds: list[Kind], name: str) -> 
             guessed += texts
     evidence, elsewhere = DecimalEvidence(declared), DecimalEvidence(guessed)
     mark = evidence.mark(name, elsewhere)
-    if mark == "." and "." in evidence.unsure and not evidence.sure and "," in elsewhere.sure:
-        raise ValueError(
-            f"{name} has both {evidence.unsure['.']!r} and {elsewhere.sure[',']!r}, so its decimal "
-            f"mark is unclear. Name it: {how_to_state('decimal', ',')} or '.'."
-        )
+    if "." in evidence.unsure and not evidence.sure and "." not in elsewhere.sure:
+        dotted, remedy = evidence.unsure["."], how_to_state("decimal", ",")
+        if "," in elsewhere.sure:
+            raise ValueError(
+                f"{name} has both {dotted!r} and {elsewhere.sure[',']!r}, so its decimal mark is "
+                f"unclear. Name it: {remedy} or '.'."
+            )
+        if sep == ";":  # Semicolons come from countries where the dot groups thousands.
+            warn(
+                f"{name}: the dot in {dotted!r} was read as a decimal mark. If it groups "
+                f"thousands, pass {remedy}.",
+                InputWarning,
+            )
     return mark
 
 

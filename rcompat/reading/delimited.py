@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from rcompat import limits
+from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.reading.grid import HEADER_SEARCH_ROWS, Grid, is_blank, known_headers
 from rcompat.reading.options import stated_format
 
@@ -32,7 +33,23 @@ def split_text(text: str, name: str, expected: Collection[str], comment: str | N
     limits.CELLS.check(text.count(sep), name)
     found = list(_records(lines, sep))
     limits.CELLS.check(len(found) * max((len(row) for _, row in found), default=0), name)
-    return Grid([row for _, row in found], [number for number, _ in found], f"{name}, line")
+    if '"' in text:
+        _warn_of_swallowed_rows(found, sep, name)
+    return Grid([row for _, row in found], [number for number, _ in found], f"{name}, line", sep)
+
+
+def _warn_of_swallowed_rows(records: list[tuple[int, list[str]]], sep: str, name: str) -> None:
+    numbers = [
+        number
+        for number, row in records
+        if any("\n" in cell and cell.count(sep) >= len(row) - 1 for cell in row)
+    ]
+    if numbers:
+        warn(
+            f"{name}, line {name_some(numbers)}: a quoted value runs over several lines that look "
+            "like rows. If they are rows, remove the stray quotation mark.",
+            InputWarning,
+        )
 
 
 def _find_separator(lines: list[str], expected: Collection[str]) -> str:
@@ -48,10 +65,14 @@ def _find_separator(lines: list[str], expected: Collection[str]) -> str:
 def _records(lines: list[str], sep: str) -> Iterator[tuple[int, list[str]]]:
     mark = re.escape(sep)
     field = re.compile(f'(?: *+"((?:[^"]++|"")*+)" *?|([^{mark}]*+)){mark}')
+    counts = Counter(line.count(sep) for line in lines[:HEADER_SEARCH_ROWS] if sep in line)
+    width = 1 + max(counts, key=counts.__getitem__, default=0)
     place = 0
     while place < len(lines):
         if '"' in lines[place]:
-            cells, span = _quoted_record(lines[place : place + _LONGEST_QUOTED_BREAK], field, sep)
+            cells, span = _quoted_record(
+                lines[place : place + _LONGEST_QUOTED_BREAK], field, sep, width
+            )
         else:
             cells, span = lines[place].split(sep), 1
         if not is_blank(cells):
@@ -59,7 +80,9 @@ def _records(lines: list[str], sep: str) -> Iterator[tuple[int, list[str]]]:
         place += span
 
 
-def _quoted_record(lines: list[str], field: re.Pattern[str], sep: str) -> tuple[list[str], int]:
+def _quoted_record(
+    lines: list[str], field: re.Pattern[str], sep: str, width: int
+) -> tuple[list[str], int]:
     """Return the cells of the record that starts at the first line, and how many lines it takes."""
     fields, span = field.findall(lines[0] + sep), 1
     if any(bare.startswith('"') for _, bare in fields):
@@ -68,8 +91,10 @@ def _quoted_record(lines: list[str], field: re.Pattern[str], sep: str) -> tuple[
                 continue
             joined = field.findall("\n".join(lines[:end]) + sep)
             if not any("\n" in bare or bare.startswith('"') for _, bare in joined):
-                # Lines that are whole rows as they stand only happen to hold two quotes.
-                if any(line.count(sep) < len(joined) - 1 for line in lines[:end] if line):
-                    fields, span = joined, end
+                fields, span = joined, end
                 break
+    # In R's unquoted files, lines that are whole rows as they stand only happen to hold two quotes.
+    has_merged = span > 1 or len(fields) < width
+    if sep == "\t" and has_merged and all(line.count(sep) == width - 1 for line in lines[:span]):
+        return lines[0].split(sep), 1
     return [quoted.replace('""', '"') or bare for quoted, bare in fields], span

@@ -18,12 +18,13 @@ _ROW_NAME_HEADERS = frozenset({"", "X", "Unnamed: 0", "...1"})
 class Grid:
     """The rows that are not empty, with their numbers in the file.
 
-    `where` names a row in a message, such as ``data.csv, line``.
+    `where` names a row in a message, such as ``data.csv, line``; `sep` is a text file's separator.
     """
 
     rows: list[list[Any]]
     numbers: list[int]
     where: str
+    sep: str = ""
 
 
 def cell_text(cell: object) -> str:

@@ -148,7 +148,7 @@ def _from_grid(grid: Grid, request: _Request) -> pd.DataFrame:
     labels = _labels(headers, request)
     require_columns(pd.DataFrame(columns=labels), request.required, request.name)
     kinds = [request.kinds.get(label, request.others) for label in labels]
-    decimal = decimal_mark(columns, kinds, request.name)
+    decimal = decimal_mark(columns, kinds, request.name, grid.sep)
     return pd.DataFrame(
         {
             label: typed_column(cells, kind, decimal, label, grid.where, numbers)
