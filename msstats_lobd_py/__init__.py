@@ -1,5 +1,16 @@
-"""The port."""
+"""MSstatsLOBD in Python: limits of blank and detection from a spike-in series."""
 
-from rcompat import set_seed
+from msstats_lobd_py.assay import assay_quantlim
+from msstats_lobd_py.datasets import data
+from msstats_lobd_py.normalization import normalize_raw_data
+from msstats_lobd_py.quantlim import linear_quantlim, nonlinear_quantlim
+from rcompat.rng import set_seed
 
-__all__ = ["set_seed"]
+__all__ = [
+    "assay_quantlim",
+    "data",
+    "linear_quantlim",
+    "nonlinear_quantlim",
+    "normalize_raw_data",
+    "set_seed",
+]

@@ -1,0 +1,107 @@
+"""The curve of one bootstrap replicate, and the line above the LOD, from random starts."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from msstats_lobd_py.kernels import draws
+from msstats_lobd_py.kernels.least_squares import fit
+from msstats_lobd_py.options import Options
+from msstats_lobd_py.series import Series
+from rcompat import arithmetic
+from rcompat.rng_kernels import State, uniform
+from rcompat.types import Floats, Ints
+
+_CHANGE_INTERVAL = (0.05, 1 - 0.05)
+_NO_BASE = math.nan
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """One resample's curve. Without a model, its numbers are NaN."""
+
+    model: Literal["hinge", "line"] | None
+    slope: float
+    change: float
+    intercept: float
+    has_finite_start: bool = True
+
+    def values(self, grid: Floats) -> Floats:
+        """Return the curve's intensity at each concentration."""
+        rising = self.slope * (grid - self.change) + self.intercept
+        if self.model == "hinge":
+            rising[grid < self.change] = self.intercept
+        return rising
+
+
+class Fitter:
+    """Fits resamples of one series, drawing from `state`.
+
+    `weights` serve the fit of a replicate, and `inner_weights` those that judge its hinge.
+    """
+
+    def __init__(
+        self, series: Series, weights: Floats, inner_weights: Floats, options: Options, state: State
+    ) -> None:
+        self.state = state
+        self._options = options
+        self._table = np.array([series.concentration, series.intensity, weights])
+        self._inner_table = np.array([series.concentration, series.intensity, inner_weights])
+        self._ranks = np.argsort(series.intensity)
+        self._rows = np.arange(series.intensity.size)
+        self._blanks = np.flatnonzero(series.concentration == 0)
+        self._blank_mean = arithmetic.mean(series.blanks)
+
+    def replicate(self) -> Replicate:
+        """Resample the series and fit a hinge, or a line where that fails or is rejected."""
+        state, options = self.state, self._options
+        rows = draws.resample(state, self._rows)
+        blanks, base = draws.resampled_mean(state, self._table, self._blanks)
+        scales = draws.start_scales(self._table, self._ranks, rows, options.corrected)
+        points = draws.weighted_points(self._table, rows)
+        for _ in range(0 if options.linear else options.tries):
+            slope, change = fit(points, base, draws.hinge_start(state, scales))
+            if not math.isnan(slope):
+                if self._is_real(change, rows, blanks):
+                    return Replicate("hinge", slope, change, base)
+                break
+        for _ in range(options.tries):
+            start = scales[1] * uniform(state), self._blank_mean * uniform(state)
+            slope, intercept = fit(points, _NO_BASE, start)
+            if not math.isnan(slope):
+                return Replicate("line", slope, 0.0, intercept)
+        return Replicate(None, math.nan, math.nan, math.nan, math.isfinite(scales[1]))
+
+    def _is_real(self, change: float, rows: Ints, blanks: Ints) -> bool:
+        """Tell whether a change point stays among the concentrations when it is resampled."""
+        concentration, options = self._table[0], self._options
+        if change < concentration[rows.min()]:
+            return False
+        changes = draws.resampled_changes(
+            self.state,
+            self._inner_table,
+            self._ranks,
+            rows,
+            blanks,
+            options.changepoint_samples,
+            options.tries,
+            options.corrected,
+        )
+        low, high = arithmetic.quantile(changes, _CHANGE_INTERVAL)
+        return bool(low >= concentration[0] and high <= concentration[-1])
+
+    def final_line(self, rows: Ints, weights: Floats) -> tuple[float, float]:
+        """Return the slope and intercept through some of the original rows, or NaN."""
+        table = np.array([*self._table[:2], weights])
+        slope_scale = draws.start_scales(table, self._ranks, rows, False)[1]
+        points = draws.weighted_points(table, rows)
+        from_blanks = self._options.linear or not rows.size
+        intercept_scale = self._blank_mean if from_blanks else float(table[1, rows[0]])
+        for _ in range(self._options.tries):
+            intercept = intercept_scale * uniform(self.state)
+            line = fit(points, _NO_BASE, (slope_scale * uniform(self.state), intercept))
+            if not math.isnan(line[0]):
+                break
+        return line

@@ -1,0 +1,117 @@
+"""From a Skyline export to a table of intensities, as the original's vignette prepares it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from rcompat import arithmetic
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.frames import MISSING_NUMBERS, NUMBER, numeric_column, plain_table, require_columns
+from rcompat.printing import is_missing, make_names
+from rcompat.types import Floats
+
+RUN_COLUMNS = ("Peptide.Sequence", "Replicate", "SampleGroup", "Concentration", "File.Name")
+AREA_COLUMNS = ("light.Area", "heavy.Area")
+
+
+def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
+    """Sum a Skyline export over fragments, and correct each run by its reference peptide.
+
+    The heavy peptide is the one that was spiked, and the light one is the constant reference:
+    INTENSITY is the heavy area, times the peptide's median light area, over the run's light area.
+
+    Parameters
+    ----------
+    raw_data : DataFrame
+        One row for each fragment and run, with Peptide.Sequence, Replicate, SampleGroup,
+        Concentration, File.Name, light.Area and heavy.Area. Spaces may stand for the dots. Rows
+        whose heavy area is no number are dropped.
+
+    Returns
+    -------
+    DataFrame
+        INTENSITY (in the unit of the areas), CONCENTRATION, NAME and REPLICATE for each peptide
+        and run, sorted. One missing light area makes all intensities of its peptide NaN.
+    """
+    table = plain_table(raw_data, "raw_data")
+    table.columns = pd.Index(make_names(table.columns))
+    require_columns(table, RUN_COLUMNS + AREA_COLUMNS, "raw_data")
+    heavy = _heavy_areas(table)
+    fragments = table[list(RUN_COLUMNS)].assign(
+        Concentration=numeric_column(table, "Concentration", "raw_data"),
+        light=numeric_column(table, "light.Area", "raw_data"),
+        heavy=heavy,
+    )[~np.isnan(heavy)]
+    if fragments.empty:
+        raise ValueError("raw_data has no row with a number in the column 'heavy.Area'.")
+    fragments = fragments.sort_values(list(RUN_COLUMNS), kind="stable")
+    starts = np.flatnonzero(~fragments.duplicated(list(RUN_COLUMNS)))
+    runs = fragments.iloc[starts].reset_index(drop=True)
+    log_light, log_heavy = (
+        _log2_of_sums(np.split(fragments[area].to_numpy(), starts[1:]))
+        for area in ("light", "heavy")
+    )
+    peptides = np.split(log_light, np.flatnonzero(~runs["Peptide.Sequence"].duplicated())[1:])
+    reference = np.concatenate([np.full(each.size, _median(each)) for each in peptides])
+    with np.errstate(invalid="ignore"):
+        exponents = log_heavy + (reference - log_light)
+    intensity = np.array([math.pow(2, x) if not x >= 1024 else math.inf for x in exponents])
+    _warn_of_lost_runs(runs["Peptide.Sequence"], reference, intensity)
+    return pd.DataFrame(
+        {
+            "INTENSITY": intensity,
+            "CONCENTRATION": runs["Concentration"],
+            "NAME": runs["Peptide.Sequence"],
+            "REPLICATE": runs["Replicate"],
+        }
+    )
+
+
+def _heavy_areas(table: pd.DataFrame) -> Floats:
+    """Read the heavy areas; as in R, text that is no number counts as missing."""
+    if table["heavy.Area"].dtype.kind not in "iufb":
+        texts = ["" if is_missing(cell) else str(cell).strip() for cell in table["heavy.Area"]]
+        odd = {
+            row: text
+            for row, text in enumerate(texts, 1)
+            if text not in MISSING_NUMBERS and not NUMBER.fullmatch(text)
+        }
+        if odd:
+            warn(
+                f"raw_data: {len(odd)} rows were dropped because 'heavy.Area' holds text such as "
+                f"{name_some(odd.values(), 3)}, first in row {min(odd)}.",
+                InputWarning,
+            )
+            cells = ["" if row in odd else text for row, text in enumerate(texts, 1)]
+            table = pd.DataFrame({"heavy.Area": cells})
+    return numeric_column(table, "heavy.Area", "raw_data")
+
+
+def _log2_of_sums(groups: list[Floats]) -> Floats:
+    # NumPy's vector log2 can differ from the C library's in the last bit.
+    sums = map(arithmetic.total, groups)
+    return np.array([math.log2(x) if x > 0 else -math.inf if x == 0 else math.nan for x in sums])
+
+
+def _median(values: Floats) -> float:
+    if np.isnan(values).any():
+        return math.nan
+    return arithmetic.mean(np.sort(values)[(values.size - 1) // 2 : values.size // 2 + 1])
+
+
+def _warn_of_lost_runs(names: "pd.Series[str]", reference: Floats, intensity: Floats) -> None:
+    without_reference = ~np.isfinite(reference)
+    if without_reference.any():
+        warn(
+            f"{name_some(names[without_reference])} cannot be normalised, because a light area is "
+            "missing or most are 0. Fill in or remove those rows.",
+            InputWarning,
+        )
+    lost = ~np.isfinite(intensity) & ~without_reference
+    if lost.any():
+        warn(
+            f"{lost.sum()} runs of {name_some(names[lost], 3)} have no finite intensity, as when "
+            "the light area is 0, and will not count in the limits.",
+            InputWarning,
+        )

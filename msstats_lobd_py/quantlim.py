@@ -1,0 +1,109 @@
+"""The limits of blank and detection of one analyte, under R's names."""
+
+import pandas as pd
+
+from msstats_lobd_py import defects
+from msstats_lobd_py.options import Options, checked_options
+from msstats_lobd_py.tables import curve_table, measurements_of
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.rng import stream_for
+
+
+def nonlinear_quantlim(
+    datain: pd.DataFrame,
+    alpha: float = 0.05,
+    Npoints: float = 100,
+    Nbootstrap: float = 2000,
+    num_changepoint_samples: float = 30,
+    num_prediction_samples: float = 200,
+    max_iter: float = 30,
+    *,
+    corrected: bool = False,
+    seed: float | None = None,
+) -> pd.DataFrame:
+    """Estimate the limits of blank and detection from a curve that may level off into the noise.
+
+    Each bootstrap replicate fits a hinge (flat at the blanks' mean, then rising), or a line if the
+    hinge's change point is not credible. Weights are the inverse variances of the levels.
+
+    Parameters
+    ----------
+    datain : DataFrame
+        One analyte: CONCENTRATION, INTENSITY and NAME. It needs at least two different blanks
+        (concentration 0) and one more level with replicates. Rows that are not finite are dropped.
+    alpha : float
+        The probability of a false positive at the LOB, and of a false negative at the LOD.
+    Npoints : int
+        How fine the grid of concentrations is.
+    Nbootstrap : int
+        Bootstrap replicates. Without `corrected` only one runs, as in R.
+    num_changepoint_samples : int
+        Resamples that judge a replicate's change point.
+    num_prediction_samples : int
+        Simulated measurements for each replicate and grid point.
+    max_iter : int
+        Random starts that a fit may try.
+    corrected : bool
+        Run all replicates, and repair R's other known defects.
+    seed : int, optional
+        As R's ``set.seed`` before the call, but the shared stream is left alone.
+
+    Returns
+    -------
+    DataFrame
+        One row for each grid point: CONCENTRATION, the mean curve MEAN, and the `alpha` and
+        ``1 - alpha`` quantiles of the predictions, LOW and UP, in the unit of intensity. The other
+        columns are constant. LOB and LOD, in the unit of concentration, are where MEAN and LOW
+        cross the noise bound; without a crossing they are 0 as in R, or NaN if `corrected`. SLOPE
+        and INTERCEPT describe the line above the LOD. Then come NAME and METHOD and, if
+        `corrected`, the Monte Carlo standard errors LOB_MC_ERROR and LOD_MC_ERROR.
+    """
+    counts = Npoints, Nbootstrap, num_changepoint_samples, num_prediction_samples, max_iter
+    return _quantlim(datain, checked_options(False, alpha, *counts, corrected), seed)
+
+
+def linear_quantlim(
+    datain: pd.DataFrame,
+    alpha: float = 0.05,
+    Npoints: float = 100,
+    Nbootstrap: float = 500,
+    num_changepoint_samples: float = 30,
+    num_prediction_samples: float = 200,
+    max_iter: float = 30,
+    *,
+    corrected: bool = False,
+    seed: float | None = None,
+) -> pd.DataFrame:
+    """Estimate the limits of blank and detection from a weighted straight line.
+
+    Parameters
+    ----------
+    datain, alpha, Npoints, Nbootstrap, num_prediction_samples, max_iter, corrected, seed
+        As in `nonlinear_quantlim`.
+    num_changepoint_samples : int
+        Unused, as in R.
+
+    Returns
+    -------
+    DataFrame
+        As from `nonlinear_quantlim`, with METHOD ``"LINEAR"``.
+    """
+    counts = Npoints, Nbootstrap, 0, num_prediction_samples, max_iter
+    return _quantlim(datain, checked_options(True, alpha, *counts, corrected), seed)
+
+
+def _quantlim(datain: pd.DataFrame, options: Options, seed: float | None) -> pd.DataFrame:
+    estimate, names = measurements_of(datain, options).estimate(options, stream_for(seed))
+    if len(set(map(str, names))) > 1:
+        warn(
+            f"datain holds several analytes ({name_some(names)}), which were pooled into one curve "
+            "as in R. Use assay_quantlim for the limits of each.",
+            InputWarning,
+        )
+    for defect in estimate.defects:
+        defect.warn(estimate.reason if defect is defects.ZERO_LIMITS else "")
+    if estimate.reason and options.corrected:
+        warn(f"A limit of {names[0]!r} is missing: {estimate.reason}.")
+    for doubt in estimate.doubts:
+        warn(f"{doubt} ({names[0]!r}).")
+    return curve_table(estimate, names[0], options)
