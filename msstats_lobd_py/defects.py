@@ -139,8 +139,8 @@ DIFFERENCES: tuple[str, ...] = (
     "The columns must be called CONCENTRATION and INTENSITY: R's internal names C and I are not "
     "accepted in their place, and columns of those names are ignored.",
     "A fit that has only one weighted row counts as failed, where R stops with an error.",
-    "plot_quantlim returns matplotlib figures, marks no limit that was not found, and gives limits "
-    "below 1 in the title with two significant digits, where R rounds them to one decimal.",
+    "plot_quantlim returns matplotlib figures, marks no limit that was not found, and gives a "
+    "limit two significant digits in the title where R would round it to 0.",
     "normalize_raw_data is a function here and a recipe in R's vignette; it also takes headers "
     "with spaces, and sorts names by code point in every locale.",
 )
