@@ -16,6 +16,16 @@ lint: $(VENV)/.has-lint $(VENV)/.has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# CHANNEL=local or CHANNEL=conda-forge chooses where the dependencies come from.
+conda: $(VENV)/.has-conda
+	$(BIN)/python recipe/build.py --channel $(or $(CHANNEL),auto) $(if $(INSTALL),--install $(INSTALL))
+
+docs: $(VENV)/.has-docs
+	$(BIN)/mkdocs build --strict
+
+bench: $(VENV)/.has-package
+	$(BIN)/python -m benchmarks $(ONLY)
+
 clean:
 	rm -rf $(VENV) build dist site demo-output *.egg-info
 

@@ -65,8 +65,9 @@ def _find_separator(lines: list[str], expected: Collection[str]) -> str:
 def _records(lines: list[str], sep: str) -> Iterator[tuple[int, list[str]]]:
     mark = re.escape(sep)
     field = re.compile(f'(?: *+"((?:[^"]++|"")*+)" *?|([^{mark}]*+)){mark}')
-    counts = Counter(line.count(sep) for line in lines[:HEADER_SEARCH_ROWS] if sep in line)
-    width = 1 + max(counts, key=counts.__getitem__, default=0)
+    top = (line for line in lines[:HEADER_SEARCH_ROWS] if sep in line)
+    widths = Counter(len(field.findall(line + sep)) for line in top)
+    width = max(widths, key=widths.__getitem__, default=1)
     place = 0
     while place < len(lines):
         if '"' in lines[place]:
