@@ -1,7 +1,7 @@
 """Tables as R's ``write.table`` and ``write.csv`` write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -35,23 +35,24 @@ def table_text(
     row_names : sequence, optional
         A first column under an empty header, as ``write.csv`` adds by default.
     """
+    columns = [[str(label), *values.tolist()] for label, values in table.items()]
+    if row_names is not None:
+        columns.insert(0, ["", *map(as_text, row_names)])
+    texts = {value: None for column in columns for value in column if isinstance(value, str)}
+    _warn_of_formulas(texts)
+    quoted = {text for text in texts if quote or sep in text or "\n" in text or "\r" in text}
+    if quoted:
+        quoted.update(text for text in texts if '"' in text)
 
     def cell(value: object) -> str:
         if not isinstance(value, str):
             return as_text(value)
-        if quote or sep in value or "\n" in value or "\r" in value:
-            return '"' + value.replace('"', '""') + '"'
-        return value
+        return '"' + value.replace('"', '""') + '"' if value in quoted else value
 
-    columns = [[str(label), *values.tolist()] for label, values in table.items()]
-    if row_names is not None:
-        columns.insert(0, ["", *map(as_text, row_names)])
-    _warn_of_formulas(columns)
     return "".join(sep.join(map(cell, row)) + "\n" for row in zip(*columns, strict=True))
 
 
-def _warn_of_formulas(columns: list[list[object]]) -> None:
-    texts = {value: None for column in columns for value in column if isinstance(value, str)}
+def _warn_of_formulas(texts: Iterable[str]) -> None:
     risky = [text for text in texts if _FORMULA.match(text) and not _is_number_list(text)]
     if risky:
         warn(
