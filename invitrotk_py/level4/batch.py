@@ -1,0 +1,132 @@
+"""Many compounds: their preparation, the parallel loop over them, and what the user must hear."""
+
+from collections.abc import Generator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from invitrotk_py.level4.engine import Problem
+from invitrotk_py.level4.fitting import Fit, fit
+from invitrotk_py.level4.method import CompoundError, Method, Prepared
+from invitrotk_py.level4.resuming import Row
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.defects import Defect
+from rcompat.parallel import on_cluster, parallel_map
+
+DIAGNOSTICS = (
+    *("Compound.Name", "Engine", "Converged", "Max.psrf", "Target.psrf", "Worst.Variable"),
+    *("Restarts", "Iterations", "Problem"),
+)
+
+
+@dataclass
+class Compound:
+    """One compound on its way through a call. `failure` says why it has no `fit`, as a clause."""
+
+    name: str
+    labels: Row
+    prepared: Prepared
+    fit: Fit | None = None
+    failure: str = ""
+
+    @property
+    def is_ignored(self) -> bool:
+        """Whether it lacks a required sample type, and so gets no row at all."""
+        return self.prepared.data is None and not self.failure
+
+    def row(self, method: Method, corrected: bool) -> Row:
+        """Return its row of the Level 4 table."""
+        estimates = [np.nan] * len(method.estimates)
+        if self.fit:
+            estimates = method.summarise(self.fit.draws, self.prepared.facts, corrected)
+        return self.labels | dict(zip(method.estimates, map(float, estimates), strict=True))
+
+    def diagnostics(self, method: Method, engine: str) -> Row:
+        """Return its row of the table of diagnostics."""
+        row: Row = {"Compound.Name": self.name, "Engine": engine, "Converged": False}
+        if not self.fit:
+            return row | {"Problem": self.failure}
+        psrf = {name: value for name, value in self.fit.psrf.items() if not np.isnan(value)}
+        return row | {
+            "Converged": self.fit.converged,
+            "Max.psrf": max(psrf.values(), default=np.nan),
+            "Target.psrf": method.schedule.psrf_target,
+            "Worst.Variable": max(psrf, key=psrf.__getitem__, default=""),
+            "Restarts": self.fit.restarts,
+            "Iterations": self.fit.iterations,
+            "Problem": "" if self.fit.converged else "the chains disagree",
+        }
+
+
+def prepare(
+    method: Method, name: str, rows: pd.DataFrame, constants: Mapping[str, float], corrected: bool
+) -> Compound:
+    """Prepare a compound's verified rows. A design that the model refuses raises ValueError."""
+    own, *others = method.labels
+    labels = {own: rows["Compound.Name"].iloc[0]} | {label: rows[label].iloc[0] for label in others}
+    try:
+        return Compound(name, labels, method.prepare(rows, constants, corrected))
+    except CompoundError as error:
+        return Compound(name, labels, Prepared(None), failure=str(error))
+
+
+def fit_all(
+    method: Method, problems: Sequence[Problem], seeds: tuple[int, ...], engine: str, jobs: int
+) -> Generator[Fit | str, None, None]:
+    """Yield each problem's fit, or the reason why it has none.
+
+    A few cores share the chains of one compound. Many, or a cluster's, take whole compounds.
+    """
+    by_compound = on_cluster() or min(jobs, len(problems)) > len(seeds)
+    one = partial(_fit_or_reason, method, seeds, engine, 1 if by_compound else jobs)
+    yield from parallel_map(one, problems, jobs=jobs if by_compound else 1, description="Compounds")
+
+
+def _fit_or_reason(
+    method: Method, seeds: tuple[int, ...], engine: str, jobs: int, problem: Problem
+) -> Fit | str:
+    try:
+        return fit(method, problem, seeds, engine, jobs)
+    except CompoundError as error:
+        return str(error)
+
+
+def warn_of_inputs(compounds: Sequence[Compound]) -> None:
+    """Give each warning that the data call for once, with the compounds that it touches."""
+    touched: dict[Defect | str, list[str]] = {}
+    for compound in compounds:
+        prepared = compound.prepared
+        lacking = ["A required sample type is absent, so there is no result"] * compound.is_ignored
+        causes: list[Defect | str] = [*prepared.defects, *prepared.notes, *lacking]
+        for cause in causes:
+            touched.setdefault(cause, []).append(compound.name)
+    for cause, names in touched.items():
+        if isinstance(cause, Defect):
+            cause.warn(name_some(names))
+        else:
+            warn(f"{cause} ({name_some(names)}).", InputWarning)
+
+
+def failures(compounds: Sequence[Compound]) -> str:
+    """Say in a sentence which compounds failed and why, or nothing if none did."""
+    failed = [compound for compound in compounds if compound.failure]
+    if not failed:
+        return ""
+    first = f"for {failed[0].name!r}, " if len(failed) > 1 else ""
+    names = name_some(compound.name for compound in failed)
+    return f"Level 4 could not estimate {names}: {first}{failed[0].failure}."
+
+
+def warn_of_outcomes(method: Method, compounds: Sequence[Compound]) -> None:
+    """Name the compounds that failed, and those whose chains never agreed."""
+    if message := failures(compounds):
+        warn(f"{message} Such a row has missing values, and the diagnostics give its reason.")
+    unsettled = [each.name for each in compounds if each.fit and not each.fit.converged]
+    if unsettled:
+        warn(
+            f"The chains of {name_some(unsettled)} did not converge (a potential scale reduction "
+            f"stays above {method.schedule.psrf_target}), so do not rely on those estimates. "
+            "The diagnostics name the variable."
+        )

@@ -1,0 +1,92 @@
+"""The two diagnostics that decide how long the chains run.
+
+Written by hand, because R's decisions rest on the variants of its packages coda and runjags.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from rcompat.types import Bools, Floats, Ints
+
+_QUANTILE, _ACCURACY, _CONFIDENCE, _BURNIN_TOLERANCE = 0.025, 0.005, 0.95, 0.001
+
+
+def is_constant(chains: Floats) -> bool:
+    """Tell whether a variable, given as chains by draws, never varies or is never known."""
+    return not (chains.max() > chains.min())
+
+
+def more_normal(chains: Floats, picked: Ints) -> Floats:
+    """Return the log or logit of a positive variable if that makes the first chain more normal.
+
+    Shapiro and Wilk's statistic on the `picked` draws decides.
+    """
+    from scipy.stats import shapiro
+
+    if not (chains.min() > 0 and np.isfinite(chains.max())) or not np.ptp(chains[0, picked]):
+        return chains
+    changed: Floats = np.log(chains / (1 - chains) if chains.max() < 1 else chains)
+
+    def normality(values: Floats) -> float:
+        return float(shapiro((values - values.min()) / np.ptp(values)).statistic)
+
+    return changed if normality(chains[0, picked]) < normality(changed[0, picked]) else chains
+
+
+def psrf(chains: Floats) -> float:
+    """Return Gelman and Rubin's potential scale reduction, corrected as Brooks and Gelman do."""
+    count, length = chains.shape
+    with np.errstate(all="ignore"):
+        means, variances = chains.mean(axis=1), chains.var(axis=1, ddof=1)
+        within, between = variances.mean(), length * means.var(ddof=1)
+        kept, added = (length - 1) / length, (1 + 1 / count) / length
+        pooled = kept * within + added * between
+        covariance = length / count * np.cov(variances, (means - means.mean()) ** 2)[0, 1]
+        pooled_variance = (
+            kept**2 * variances.var(ddof=1) / count
+            + added**2 * 2 * between**2 / (count - 1)
+            + 2 * kept * added * covariance
+        )
+        freedom = 2 * pooled**2 / pooled_variance
+        return float(np.sqrt((freedom + 3) / (freedom + 1) * pooled / within))
+
+
+def needed_draws(chain: Floats) -> int:
+    """Return the draws that Raftery and Lewis (1992) ask for to fix the 2.5 % quantile.
+
+    It is 0 where the chain never crosses that quantile both ways, so that they cannot say.
+    """
+    below = chain <= np.quantile(chain, _QUANTILE)
+    stride = 1
+    while below[::stride].size > 3 and not _is_first_order(below[::stride]):
+        stride += 1
+    thinned = below[::stride]
+    (stays_above, falls), (rises, stays_below) = _transitions(thinned, 2).tolist()
+    if not falls or not rises:
+        return 0
+    alpha, beta = falls / (falls + stays_above), rises / (rises + stays_below)
+    memory = abs(1 - alpha - beta)
+    forgotten = math.log(_BURNIN_TOLERANCE * (alpha + beta) / max(alpha, beta))
+    burnin = forgotten / math.log(memory) if 0 < memory < 1 else 0
+    z = NormalDist().inv_cdf((1 + _CONFIDENCE) / 2)
+    precise = (2 - alpha - beta) * alpha * beta * z**2 / ((alpha + beta) ** 3 * _ACCURACY**2)
+    return (math.ceil(burnin) + math.ceil(precise)) * stride
+
+
+def _transitions(states: Bools, span: int) -> Ints:
+    """Count each pattern of `span` successive states."""
+    patterns = np.zeros(states.size - span + 1, dtype=np.int64)
+    for lag in range(span):
+        patterns = 2 * patterns + states[lag : lag + patterns.size]
+    return np.bincount(patterns, minlength=2**span).reshape((2,) * span)
+
+
+def _is_first_order(states: Bools) -> bool:
+    """Tell whether the BIC prefers a Markov chain of first order to one of second."""
+    counts = _transitions(states, 3).astype(np.float64)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        expected = counts.sum(2, keepdims=True) * counts.sum(0) / counts.sum((0, 2))[:, None]
+        deviance = 2 * np.nansum(counts * np.log(counts / expected))
+    return bool(deviance < 2 * math.log(states.size - 2))

@@ -1,0 +1,101 @@
+"""The interface of a sampler: one chain, from a state, through one run, to a new state."""
+
+import importlib.util
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from threading import Event
+from typing import Protocol
+
+from invitrotk_py.level4.method import CompoundError, Draws, Values
+from rcompat.checks import as_choice
+from rcompat.types import Floats
+
+ENGINES = ("jags", "native")
+
+
+class StartError(CompoundError):
+    """The model cannot start from the values that it was given."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model with one compound's data. `assay` is a method's key, `text` the JAGS model."""
+
+    assay: str
+    text: str
+    data: Values
+
+
+@dataclass(frozen=True)
+class State:
+    """Where a chain stands: its unknowns, and the two words of its Super-Duper generator."""
+
+    values: Values
+    generator: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a fresh sampler: adaptation, burn-in, then `iterations` that `watch` variables.
+
+    Of those iterations, counted from 0, only the ones in `keep` are stored.
+    """
+
+    adapt: int
+    burnin: int
+    iterations: int
+    watch: tuple[str, ...]
+    keep: range
+
+
+class Engine(Protocol):
+    """A sampler. It releases the GIL while it works, so that chains can share threads."""
+
+    def __call__(
+        self, problem: Problem, state: State, run: Run, stop: Event
+    ) -> tuple[Draws, State]:
+        """Return the kept draws and the end state. Setting `stop` abandons the run."""
+
+
+def choose_engine(engine: str | None, has_own_model: bool) -> str:
+    """Check an ``engine`` argument; by default take JAGS where it is installed."""
+    has_jags = importlib.util.find_spec("pyjags") is not None
+    if engine is None and not (has_jags or has_own_model):
+        sys.stderr.write("pyjags is not installed, so Level 4 runs on the native engine.\n")
+        return "native"
+    chosen = as_choice("jags" if engine is None else engine, "engine", ENGINES)
+    if chosen == "native" and has_own_model:
+        raise ValueError("The native engine has only the built-in models. model= needs JAGS.")
+    if chosen == "jags" and not has_jags:
+        raise ValueError(
+            "JAGS needs pyjags, which is not installed (it takes Python 3.12 and is not for "
+            "Windows). engine='native' gives the same draws for the built-in models."
+        )
+    return chosen
+
+
+def load_engine(name: str) -> Engine:
+    """Import an engine, which is slow, and return it."""
+    if name == "jags":
+        from invitrotk_py.level4.jags import run_jags
+
+        return run_jags
+    from invitrotk_py.level4.native.chain import run_native
+
+    return run_native
+
+
+def in_pieces(iterations: int, size: int, stop: Event) -> Iterator[range]:
+    """Cut a stretch of iterations up, so that an interrupt does not wait for its end."""
+    for first in range(0, iterations, size):
+        if stop.is_set():
+            raise InterruptedError
+        yield range(first, min(first + size, iterations))
+
+
+def labelled(name: str, elements: Floats) -> Draws:
+    """Label a variable's draws, given as elements by draws, as JAGS does."""
+    if len(elements) == 1:
+        return {name: elements[0]}
+    return {f"{name}[{place}]": draws for place, draws in enumerate(elements, start=1)}

@@ -1,0 +1,162 @@
+"""One compound's chains, from their seeds to the draws that R reports."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from invitrotk_py.level4 import convergence
+from invitrotk_py.level4.engine import Problem, Run, StartError, State, load_engine
+from invitrotk_py.level4.measurement import as_jags_reads
+from invitrotk_py.level4.method import Draws, Method
+from rcompat.parallel import parallel_map
+from rcompat.rng import LARGEST_SEED, RandomStream
+from rcompat.types import Floats
+
+KEPT_DRAWS = 2000
+_NORMALITY_DRAWS = 1000
+_FINAL_ADAPT, _FINAL_DRAWS = 1000, 10_000
+# What R with JAGS needs on two cores, for one sample in one iteration of one chain.
+_R_SECONDS = 1.25e-6
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The reported draws, each as chains by draws, and how they came about.
+
+    Attributes
+    ----------
+    psrf : dict
+        The potential scale reduction of each watched variable, at the last check.
+    restarts : int
+        How often the draws were discarded because the chains disagreed.
+    iterations : int
+        Of each chain, in all.
+    """
+
+    draws: Draws
+    psrf: dict[str, float]
+    converged: bool
+    restarts: int
+    iterations: int
+
+
+def chain_seeds(chains: int, seed: float | None) -> tuple[int, ...]:
+    """Return R's fixed seeds (111111, 222222, ...), or ones that follow from `seed`."""
+    if seed is None:
+        return tuple(int(str(chain) * 6) % LARGEST_SEED for chain in range(1, chains + 1))
+    return tuple(int(each) for each in RandomStream(seed).sample(LARGEST_SEED, chains))
+
+
+def first_state(method: Method, problem: Problem, seed: int) -> tuple[State, RandomStream]:
+    """Return a chain's start, and R's stream as drawing that start leaves it."""
+    stream = RandomStream(seed)
+    values = as_jags_reads(method.start(problem.data, stream))
+    scrambled = [seed := (69069 * seed + 1) % 2**32 for _ in range(52)]
+    return State(values, (scrambled[-2] or 1, scrambled[-1] | 1)), stream
+
+
+def six_digits(values: Floats) -> Floats:
+    """Round as JAGS does in the text from which R reads its draws."""
+    with np.errstate(all="ignore"):
+        places = 5 - np.floor(np.log10(np.abs(values)))
+        scale = 10.0 ** np.abs(places)
+        rounded = np.where(
+            places > 0, np.rint(values * scale) / scale, np.rint(values / scale) * scale
+        )
+    return np.where(np.isfinite(rounded), rounded, values)
+
+
+class _Chains:
+    """Chains that go through the same runs, each run starting where the last one ended."""
+
+    def __init__(self, problem: Problem, states: Iterable[State], engine: str, jobs: int) -> None:
+        self._problem, self._engine, self._jobs = problem, load_engine(engine), jobs
+        self._states = list(states)
+        self.iterations = 0
+
+    def run(self, run: Run) -> Draws:
+        stop = Event()
+
+        def one(state: State) -> tuple[Draws, State]:
+            try:
+                draws, end = self._engine(self._problem, self._as_r_restarts(state), run, stop)
+            except StartError:  # Rounding can push a value over its bound, where R would stop.
+                draws, end = self._engine(self._problem, state, run, stop)
+            return {label: six_digits(values) for label, values in draws.items()}, end
+
+        try:
+            done = list(
+                parallel_map(one, self._states, jobs=self._jobs, description="Chains", threads=True)
+                if self._jobs > 1
+                else map(one, self._states)
+            )
+        finally:
+            stop.set()
+        self._states = [state for _, state in done]
+        self.iterations += run.adapt + run.burnin + run.iterations
+        return {
+            label: np.array([each.pop(label) for each, _ in done]) for label in list(done[0][0])
+        }
+
+    def _as_r_restarts(self, state: State) -> State:
+        if not self.iterations:
+            return state
+        return replace(state, values={name: six_digits(v) for name, v in state.values.items()})
+
+
+def fit(method: Method, problem: Problem, seeds: tuple[int, ...], engine: str, jobs: int) -> Fit:
+    """Run one chain for each seed, on `jobs` threads, by the stopping rule of R's autorun.jags."""
+    plan = method.schedule
+    starts = [first_state(method, problem, seed) for seed in seeds]
+    chains, stream = _Chains(problem, (state for state, _ in starts), engine, jobs), starts[-1][1]
+    most_iterations = plan.seconds / (_R_SECONDS * _sample_count(problem) * len(seeds))
+
+    length, restarts = plan.draws * plan.thin, 0
+    while True:
+        burnin = 0 if restarts else plan.burnin
+        draws = chains.run(
+            Run(plan.adapt, burnin, length, method.watched, range(0, length, plan.thin))
+        )
+        picked = stream.sample(plan.draws, _NORMALITY_DRAWS)
+        varying = [label for label in draws if not convergence.is_constant(draws[label])]
+        psrf = {
+            label: convergence.psrf(convergence.more_normal(draws[label], picked))
+            for label in varying
+        }
+        converged = not any(value > plan.psrf_target for value in psrf.values())
+        if converged or chains.iterations > most_iterations:
+            break
+        restarts += 1
+        del draws
+
+    further = 0
+    if converged and varying:
+        needed = max(convergence.needed_draws(chain) for label in varying for chain in draws[label])
+        further = max(math.ceil(needed / len(seeds) - plan.draws), 0)
+    stride = (plan.draws + further) // KEPT_DRAWS
+    wanted = range(0, 0 if method.reported else KEPT_DRAWS * stride, stride)
+    drawn = len(range(0, min(plan.draws, wanted.stop), stride))
+    draws = {label: values[:, wanted[:drawn]] for label, values in draws.items()}
+    if further:
+        rest = wanted[drawn:]
+        keep = range(
+            *((at - plan.draws) * plan.thin for at in (rest.start, rest.stop)), stride * plan.thin
+        )
+        appended = chains.run(Run(plan.adapt, 0, further * plan.thin, method.watched, keep))
+        draws |= {label: np.hstack([draws[label], values]) for label, values in appended.items()}
+    if method.reported:
+        length = _FINAL_DRAWS * plan.thin
+        draws = chains.run(
+            Run(_FINAL_ADAPT, 0, length, method.reported, range(0, length, plan.thin))
+        )
+    return Fit(draws, psrf, converged, restarts, chains.iterations)
+
+
+def _sample_count(problem: Problem) -> float:
+    # UC counts its standards twice: in Num.obs, and in Num.cc.obs. Clint has them in Num.cc.
+    counts = {name for name in problem.data if name.startswith("Num.") and name.endswith("obs")}
+    counts = (counts - {"Num.cc.obs"}) | ({"Num.cc"} & set(problem.data))
+    return float(sum(problem.data[name][0] for name in counts))

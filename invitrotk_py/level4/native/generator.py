@@ -1,0 +1,80 @@
+"""Marsaglia's Super-Duper generator and two distributions, consuming it as JAGS does.
+
+Written by hand because no library has this generator. Its state is two 32-bit words, held as int64.
+"""
+
+import math
+
+import numpy as np
+
+from rcompat.jit import kernel
+from rcompat.types import Ints
+
+_WORD = 0xFFFFFFFF
+_TO_UNIT = 2.328306437080797e-10
+_LOG_2 = math.log(2)
+# The running sums of log(2)^k / k!, which reach 1.
+_SERIES = np.append(np.cumsum([_LOG_2**k / math.factorial(k) for k in range(1, 16)]), 1.0)
+
+_TAIL_START = 2.216035867166471
+_WEDGES_MEET = 0.479727404222441
+# The wedges of Kinderman and Ramage's mixture, from the last: where the share of each begins, the
+# origin and the slope of its candidates, the bound of quick acceptance, and its height.
+_WEDGES = np.array(
+    [
+        (0.958720824790463, _TAIL_START, -0.630834801921960, 0.755591531667601, 0.034240503750111),
+        (0.911312780288703, _WEDGES_MEET, 1.105473661022070, 0.872834976671790, 0.049264496373128),
+        (0.884070402298758, _WEDGES_MEET, -0.59550713801594, 0.805577924423817, 0.053377549506886),
+    ]
+)
+
+
+@kernel
+def uniform(words: Ints) -> float:
+    """Draw between 0 and 1, both excluded, from a shift register and a congruential generator."""
+    register = words[0] ^ (words[0] >> 15)
+    words[0] = (register ^ (register << 17)) & _WORD
+    words[1] = (words[1] * 69069) & _WORD
+    unit: float = (words[0] ^ words[1]) * _TO_UNIT
+    if unit <= 0:
+        return 0.5 * _TO_UNIT
+    return unit if unit < 1 else 1 - 0.5 * _TO_UNIT
+
+
+@kernel
+def exponential(words: Ints) -> float:
+    """Draw with mean 1, by algorithm SA of Ahrens and Dieter (1972)."""
+    whole, fraction = 0.0, 2 * uniform(words)
+    while fraction <= 1:
+        whole += _LOG_2
+        fraction *= 2
+    fraction -= 1
+    if fraction <= _LOG_2:
+        return whole + fraction
+    smallest, terms = uniform(words), 1
+    while fraction > _SERIES[terms - 1]:
+        smallest = min(smallest, uniform(words))
+        terms += 1
+    return whole + smallest * _LOG_2
+
+
+@kernel
+def normal(words: Ints) -> float:
+    """Draw a standard normal number by the mixture of Kinderman and Ramage (1976)."""
+    share = uniform(words)
+    if share < _WEDGES[2, 0]:
+        return _TAIL_START * (1.131131635444180 * share + uniform(words) - 1)
+    wedge = 0 if share >= _WEDGES[0, 0] else 1 if share >= _WEDGES[1, 0] else 2
+    while True:
+        first, second = uniform(words), uniform(words)
+        if share >= 0.973310954173898:
+            square = _TAIL_START**2 - 2 * math.log(second)
+            if first * first < _TAIL_START**2 / square:
+                return math.sqrt(square) * (1 if share < 0.986655477086949 else -1)
+            continue
+        size: float = _WEDGES[wedge, 1] + _WEDGES[wedge, 2] * min(first, second)
+        triangle = 0.180025191068563 * (_TAIL_START - size)
+        above_triangle = 0.398942280401433 * math.exp(-size * size / 2) - triangle
+        is_quick = max(first, second) <= _WEDGES[wedge, 3]
+        if size >= 0 and (is_quick or _WEDGES[wedge, 4] * abs(first - second) <= above_triangle):
+            return size if first < second else -size

@@ -1,0 +1,60 @@
+"""The two tables in which the compiled loops get a model: its unknowns and its groups of samples.
+
+A group is all samples with the same prediction, so its count, mean and sum of squares suffice.
+"""
+
+import numpy as np
+
+UNKNOWN = np.dtype(
+    [
+        ("value", "f8"),
+        ("natural", "f8"),  # Ten to the value where that is a logarithm, otherwise the value.
+        ("lower", "f8"),
+        ("upper", "f8"),
+        ("centre", "f8"),  # A normal prior's mean.
+        ("spread", "f8"),  # Its precision, an exponential prior's rate, or a switch's probability.
+        ("width", "f8"),  # The slice sampler's step.
+        ("moved", "f8"),  # The jumps so far, the later ones weighing more.
+        ("adapted", "i8"),
+        ("prior", "i8"),
+        ("first", "i8"),  # The groups that depend on it are members[first:last].
+        ("last", "i8"),
+        ("is_log", "i8"),
+        ("is_instrument", "i8"),  # Whether it leaves the true concentrations as they are.
+    ]
+)
+GROUP = np.dtype(
+    [
+        ("count", "f8"),
+        ("mean", "f8"),
+        ("squares", "f8"),  # About the mean.
+        ("per_dilution", "f8"),
+        ("stated", "f8"),  # The standard's or the nominal concentration, in µM.
+        ("share", "f8"),  # Of whole plasma.
+        ("protein", "f8"),  # In µM.
+        ("time", "f8"),
+        ("concentration", "f8"),  # The true one, at the present values of the unknowns.
+        ("floor", "f8"),  # The interference, below which the instrument never sees.
+        ("kind", "i8"),
+        ("day", "i8"),  # The place of its calibration's first unknown.
+        ("own", "i8"),  # The place of its replicate's or series' unknown.
+        ("scales_background", "i8"),
+    ]
+)
+
+# Priors. Clint's two rates are uniform up to a bound that the first threshold sets.
+UNIFORM, NORMAL, EXPONENTIAL, SWITCH, RATE, BOUNDING_THRESHOLD = range(6)
+
+# The unknowns of a calibration, from its first.
+CONSTANT_SD, SLOPE_SD, THRESHOLD, CALIBRATION, BACKGROUND = range(5)
+
+# The places of each model's own unknowns, which come first.
+KD, INTERFERENCE = range(2)
+FUP, LOSS = range(2)
+BIO_RATE, ABIO_RATE, DECREASES, DEGRADES, SATURATES, SATURATION, CLINT_FIRST_DAY = range(7)
+
+# Kinds of sample.
+BLANK, STANDARD = range(2)
+PLASMA_STANDARD, PLASMA_BLANK, BUFFER_WELL, PLASMA_WELL = range(2, 6)
+ONE_HOUR, FIVE_HOURS, AQUEOUS = range(6, 9)
+INACTIVE, LOW_COURSE, HIGH_COURSE = range(9, 12)

@@ -1,0 +1,120 @@
+"""The running Level 4 table, and the records from which a finished compound is resumed.
+
+A record is a NumPy archive without pickles: a JSON header, and the draws. It is written before the
+table's row, so a row with estimates and no record is one that R left.
+"""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from filelock import FileLock
+
+from invitrotk_py.level4.fitting import Fit
+from invitrotk_py.level4.method import Method
+from rcompat.files import replacing
+from rcompat.reading import file_format, read_table
+from rcompat.writing import write_tsv
+
+RECORD_VERSION = 1
+
+Row = dict[str, Any]
+
+
+def fingerprint(*parts: object) -> str:
+    """Return a checksum of everything that a compound's draws depend on."""
+    text = json.dumps(parts, sort_keys=True, default=lambda array: array.tolist())
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Progress:
+    """What a folder knows of earlier runs under one name.
+
+    Parameters
+    ----------
+    method : Method
+        The analysis.
+    table : Path
+        The running table. The records go into a folder beside it.
+    """
+
+    def __init__(self, method: Method, table: Path) -> None:
+        self._method, self.table = method, table
+        self._records = table.with_name(f"{table.stem}-resume")
+
+    def rows(self) -> dict[str, Row]:
+        """Return the rows of the running table by compound."""
+        if not self.table.exists():
+            return {}
+        method = self._method
+        # What the user has said of their own files does not hold for this one.
+        with file_format(sep="tab", decimal="."):
+            table = read_table(
+                self.table, required=method.columns, numeric=method.estimates, text=method.labels
+            )
+        name, *others = method.labels
+        rows: list[Row] = [
+            {
+                column: np.nan if column in others and cell == "NA" else cell
+                for column, cell in zip(method.columns, row, strict=True)
+            }
+            for row in table[method.columns].itertuples(index=False)
+        ]
+        return {row[name] if isinstance(row[name], str) else "": row for row in rows}
+
+    def put_rows(self, new: Mapping[str, Row], outdated: Collection[str] = ()) -> None:
+        """Put rows at the table's end, in place of their old ones and of those of `outdated`.
+
+        Another run in the same folder waits meanwhile, and keeps its rows.
+        """
+        self._records.mkdir(parents=True, exist_ok=True)
+        with FileLock(self._records / "table.lock"):
+            replaced = {*new, *outdated}
+            kept = [row for name, row in self.rows().items() if name not in replaced]
+            write_tsv(
+                pd.DataFrame([*kept, *new.values()], columns=self._method.columns), self.table
+            )
+
+    def has_record(self, compound: str) -> bool:
+        """Tell whether the port has fitted a compound here, with whatever data."""
+        return self._record(compound).exists()
+
+    def load(self, compound: str, expected: str) -> Fit | None:
+        """Return a compound's fit, unless its record is absent, damaged, or of another problem."""
+        try:
+            with (
+                self._record(compound).open("rb") as file,
+                np.load(file, allow_pickle=False) as archive,
+            ):
+                header = json.loads(archive["header"].tobytes())
+                if (header["format_version"], header["fingerprint"]) != (RECORD_VERSION, expected):
+                    return None
+                draws = dict(zip(header["labels"], archive["draws"], strict=True))
+                return Fit(draws, **header["fit"])
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+            return None
+
+    def store(self, compound: str, checksum: str, fit: Fit) -> None:
+        """Write a compound's record, whole or not at all."""
+        header = {
+            "format_version": RECORD_VERSION,
+            "compound": compound,
+            "fingerprint": checksum,
+            "labels": list(fit.draws),
+            "fit": {name: value for name, value in vars(fit).items() if name != "draws"},
+        }
+        with replacing(self._record(compound)) as scratch:
+            np.savez_compressed(
+                scratch,
+                header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
+                draws=np.array(list(fit.draws.values())),
+            )
+
+    def _record(self, compound: str) -> Path:
+        return self._records / f"{fingerprint(compound)[:24]}.npz"
