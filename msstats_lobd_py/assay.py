@@ -18,7 +18,7 @@ from msstats_lobd_py.tables import ERROR_COLUMNS, Measurements, curve_table, mea
 from rcompat.alerts import name_some, warn
 from rcompat.defects import Defect
 from rcompat.parallel import parallel_map
-from rcompat.rng import RandomStream, stream_for
+from rcompat.rng import LARGEST_SEED, RandomStream, stream_for
 
 _COLUMNS = ("NAME", "LOB", "LOD", "SLOPE", "INTERCEPT", "METHOD", "MODEL", "HINGE_SHARE", "REASON")
 
@@ -63,7 +63,7 @@ def assay_quantlim(
         Fit as `linear_quantlim` does.
     seed : int, optional
         As R's ``set.seed`` before each analyte. Without it, all start from the present state of
-        the shared stream, which then moves on by one draw.
+        the shared stream, which is then seeded anew from its next draw.
     jobs : int, optional
         Parallel workers; -1 for every core.
     on_curve : callable, optional
@@ -86,7 +86,8 @@ def assay_quantlim(
     analytes = _split_by_name(measurements_of(datain, options))
     stream = stream_for(seed)
     analyse = partial(_analyse, options, stream.state, on_curve is not None)
-    stream.uniform()
+    # Merely moving on by a draw would give the next call nearly the same resamples.
+    stream.reseed(stream.uniform() * LARGEST_SEED)
     outcomes = []
     for outcome in parallel_map(analyse, analytes, jobs=jobs, description="Analytes", threads=True):
         outcomes.append(outcome)
@@ -94,7 +95,8 @@ def assay_quantlim(
             on_curve(outcome.row["NAME"], outcome.curve)
     _warn_once_each(outcomes)
     columns = [*_COLUMNS, *(ERROR_COLUMNS if options.corrected else ())]
-    return pd.DataFrame([outcome.row for outcome in outcomes], columns=columns)
+    table = pd.DataFrame([outcome.row for outcome in outcomes], columns=columns)
+    return table.astype({"MODEL": object, "REASON": object})
 
 
 def _split_by_name(measurements: Measurements) -> list[Measurements]:
@@ -139,7 +141,7 @@ def _summary(estimate: Estimate) -> dict[str, Any]:
 
 
 def _warn_once_each(outcomes: list[_Outcome]) -> None:
-    touched: defaultdict[Defect | str, list[object]] = defaultdict(list)
+    touched: defaultdict[object, list[object]] = defaultdict(list)
     for outcome in outcomes:
         for cause in (*outcome.defects, *outcome.doubts):
             touched[cause].append(outcome.row["NAME"])

@@ -15,9 +15,6 @@ from rcompat.types import Floats
 # The Monte Carlo error is read off an interval that reaches this many standard errors each way.
 ERROR_REACH = 2.0
 
-_PREDICTIONS_IN_A_BATCH = 2_000_000
-_MOST_BATCHES = 16
-
 
 @dataclass(frozen=True)
 class Band:
@@ -40,35 +37,30 @@ def prediction_band(fitter: Fitter, grid: Floats, spread: Floats, options: Optio
     alpha, count, samples = options.alpha, options.replicates, options.prediction_samples
     # The largest error that the share of predictions below LOW can have.
     margin = ERROR_REACH * math.sqrt(alpha * (1 - alpha) / count)
-    tails = Tails(grid.size, count * samples, alpha + margin, alpha)
-    # Batches grow with the count, or merging them would take quadratic time.
-    batch = max(_PREDICTIONS_IN_A_BATCH // (grid.size * samples), math.ceil(count / _MOST_BATCHES))
-    predictions = np.empty((grid.size, min(batch, count) * samples))
+    tails = Tails(grid.size, count, samples, alpha + margin, alpha)
     replicates: list[Replicate] = []
     curves = []
-    for start in range(0, count, batch):
-        filled = 0
-        for _ in range(min(batch, count - start)):
-            replicates.append(replicate := fitter.replicate())
-            curve = replicate.values(grid)
-            # Without a fit, R's nonlinear function draws all the same.
-            if replicate.model or not options.linear:
-                draw_predictions(fitter.state, curve, spread, predictions, filled, samples)
-            if replicate.model:
-                curves.append(curve)
-                filled += samples
-        tails.add(predictions[:, :filled])
+    for _ in range(count):
+        replicates.append(replicate := fitter.replicate())
+        curve = replicate.values(grid)
+        # Without a fit, R's nonlinear function draws all the same.
+        if replicate.model or not options.linear:
+            draw_predictions(fitter.state, curve, spread, tails.values, tails.make_room(), samples)
+        if replicate.model:
+            curves.append(curve)
+            tails.accept()
+    tails.sort()
     fitted = np.array(curves)
     mean = fitted.mean(axis=0) if curves else np.full(grid.size, np.nan)
-    low = tails.lower_quantile(alpha)
+    low = tails.quantile(alpha)
     mean_range = low_range = np.full((2, grid.size), np.nan)
     if len(curves) > 1:
         sides = np.array([[-1.0], [1.0]])
         mean_range = mean + sides * ERROR_REACH * fitted.std(axis=0, ddof=1) / len(curves) ** 0.5
         reach = np.fmin(ERROR_REACH * _error_of_share_below(low, fitted, spread, samples), margin)
         shares = np.clip(alpha + sides * reach, 0, 1)
-        low_range = np.array([tails.lower_quantile(share) for share in shares])
-    return Band(mean, low, tails.upper_quantile(1 - alpha), mean_range, low_range, replicates)
+        low_range = np.array([tails.quantile(share) for share in shares])
+    return Band(mean, low, tails.quantile(1 - alpha), mean_range, low_range, replicates)
 
 
 def _error_of_share_below(low: Floats, curves: Floats, spread: Floats, samples: int) -> Floats:

@@ -138,7 +138,8 @@ DIFFERENCES: tuple[str, ...] = (
     "Counts other than Npoints must be whole numbers, and num_prediction_samples at least 1.",
     "The columns must be called CONCENTRATION and INTENSITY: R's internal names C and I are not "
     "accepted in their place, and columns of those names are ignored.",
-    "A fit that has only one weighted row counts as failed, where R stops with an error.",
+    "R stops with an error if a fit has only one weighted row, or if LOW crosses the noise bound "
+    "more often than there are rows; the port counts that fit as failed, and lists the crossings.",
     "plot_quantlim returns matplotlib figures, marks no limit that was not found, and gives a "
     "limit two significant digits in the title where R would round it to 0.",
     "normalize_raw_data is a function here and a recipe in R's vignette; it also takes headers "

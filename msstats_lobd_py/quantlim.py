@@ -55,8 +55,8 @@ def nonlinear_quantlim(
         ``1 - alpha`` quantiles of the predictions, LOW and UP, in the unit of intensity. The other
         columns are constant. LOB and LOD, in the unit of concentration, are where MEAN and LOW
         cross the noise bound; without a crossing they are 0 as in R, or NaN if `corrected`. SLOPE
-        and INTERCEPT describe the line above the LOD. Then come NAME and METHOD and, if
-        `corrected`, the Monte Carlo standard errors LOB_MC_ERROR and LOD_MC_ERROR.
+        and INTERCEPT describe the line above the LOD, or are NaN. Then come NAME and METHOD and,
+        if `corrected`, the Monte Carlo standard errors LOB_MC_ERROR and LOD_MC_ERROR.
     """
     counts = Npoints, Nbootstrap, num_changepoint_samples, num_prediction_samples, max_iter
     return _quantlim(datain, checked_options(False, alpha, *counts, corrected), seed)

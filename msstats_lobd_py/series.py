@@ -46,7 +46,7 @@ class Series:
     @property
     def blanks(self) -> Floats:
         """The intensities at concentration 0."""
-        return self.intensity[self.concentration == 0]
+        return self.intensity[np.flatnonzero(self.concentration == 0)]
 
     def level_variances(self) -> Floats:
         """Return the variance at each level; NaN where it was measured once."""

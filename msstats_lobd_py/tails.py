@@ -7,52 +7,68 @@ from numpy.typing import ArrayLike
 
 from rcompat.types import Floats
 
+_LEAST_ROOM = 1024
+
 
 class Tails:
     """The lowest and highest values of each of `rows` samples that arrive in parts.
+
+    Write a part into `values` from the column that `make_room` gives, and `accept` it. After the
+    last one, `sort`, and ask for quantiles.
 
     Parameters
     ----------
     rows : int
         The number of samples.
-    most : int
-        The largest size that each can reach.
+    parts, part_size : int
+        How many parts can come at most, and the columns of each.
     low_share, high_share : float
         How far from either end a quantile may lie.
     """
 
-    def __init__(self, rows: int, most: int, low_share: float, high_share: float) -> None:
-        self._size = 0
-        self._kept = [math.ceil(share * most) + 2 for share in (low_share, high_share)]
-        self._low = self._high = np.empty((rows, 0))
+    def __init__(
+        self, rows: int, parts: int, part_size: int, low_share: float, high_share: float
+    ) -> None:
+        most = parts * part_size
+        self._low, self._high = (math.ceil(share * most) + 2 for share in (low_share, high_share))
+        # Room in proportion to what is kept makes the time linear in the count.
+        width = 2 * (self._low + self._high) + part_size + _LEAST_ROOM
+        self.values = np.empty((rows, min(width, most)))
+        self._part_size = part_size
+        self._held = self._dropped = 0
 
-    def add(self, values: Floats) -> None:
-        """Take further values, as columns."""
-        self._size += values.shape[1]
-        low = np.concatenate([self._low, values], axis=1)
-        if low.shape[1] > self._kept[0]:
-            low.partition(self._kept[0] - 1)
-        self._low = np.sort(low[:, : self._kept[0]])
-        high = np.concatenate([self._high, values], axis=1)
-        if high.shape[1] > self._kept[1]:
-            high.partition(-self._kept[1])
-        self._high = np.sort(high[:, -self._kept[1] :])
+    def make_room(self) -> int:
+        """Return the first free column, with room for one part."""
+        if self._held + self._part_size > self.values.shape[1]:
+            self._drop_middle()
+        return self._held
 
-    def lower_quantile(self, probability: ArrayLike) -> Floats:
-        """Return each row's quantile of R's type 7, at a probability of at most `low_share`."""
-        return self._quantile(self._low, 0, probability)
+    def accept(self) -> None:
+        """Count the part that was just written."""
+        self._held += self._part_size
 
-    def upper_quantile(self, probability: ArrayLike) -> Floats:
-        """Do the same at a probability of at least ``1 - high_share``."""
-        return self._quantile(self._high, self._size - self._high.shape[1], probability)
+    def sort(self) -> None:
+        """Put what is held in order."""
+        self.values[:, : self._held].sort()
 
-    def _quantile(self, kept: Floats, dropped_below: int, probability: ArrayLike) -> Floats:
-        if not self._size:
-            return np.full(len(kept), np.nan)
-        place = 1 + (self._size - 1) * np.asarray(probability, dtype=np.float64)
-        below, above = (
-            kept[np.arange(len(kept)), edge(place).astype(np.int64) - 1 - dropped_below]
-            for edge in (np.floor, np.ceil)
-        )
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """Return each row's quantile of R's type 7; `probability` may differ between rows."""
+        if not self._held:
+            return np.full(len(self.values), np.nan)
+        place = 1 + (self._held + self._dropped - 1) * np.asarray(probability, dtype=np.float64)
+        below, above = (self._ranked(edge(place) - 1) for edge in (np.floor, np.ceil))
         share = place - np.floor(place)
         return np.where(below == above, below, (1 - share) * below + share * above)
+
+    def _ranked(self, rank: Floats) -> Floats:
+        column = np.where(rank < self._low, rank, rank - self._dropped).astype(np.int64)
+        return self.values[np.arange(len(self.values)), column]
+
+    def _drop_middle(self) -> None:
+        kept = self._low + self._high
+        for row in self.values[:, : self._held]:
+            row.partition(self._low)
+            row[self._low :].partition(-self._high)
+            row[self._low : kept] = row[-self._high :]
+        self._dropped += self._held - kept
+        self._held = kept

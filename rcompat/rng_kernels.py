@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcompat.jit import kernel
+from rcompat.types import Floats
 
 State: TypeAlias = NDArray[np.uint32]
 
@@ -20,6 +21,7 @@ _MIDDLE_WORD = 397
 _WORD_TO_UNIT = 2.0**-32
 _SMALLEST_UNIFORM = 0.5 * 2.328306437080797e-10
 _NORMAL_RESOLUTION = 2.0**27
+_BLOCK = 512
 
 # AS 241's rational functions: numerator and denominator, highest power first.
 # fmt: off
@@ -49,24 +51,52 @@ _FAR_TAIL = (
 
 
 @kernel
-def _next_word(state: State) -> int:
-    if state[_WORDS] >= _WORDS:
-        for k in range(_WORDS):
-            joined = np.int64(state[k]) & 0x80000000 | state[(k + 1) % _WORDS] & 0x7FFFFFFF
-            state[k] = state[(k + _MIDDLE_WORD) % _WORDS] ^ joined >> 1 ^ (joined & 1) * 0x9908B0DF
-        state[_WORDS] = 0
-    word = np.int64(state[state[_WORDS]])
-    state[_WORDS] += 1
+def _twisted(word: int, following: int, distant: int) -> int:
+    joined = word & 0x80000000 | following & 0x7FFFFFFF
+    return distant ^ joined >> 1 ^ (joined & 1) * 0x9908B0DF
+
+
+@kernel
+def _renew(state: State) -> None:
+    # Three stretches without a remainder, so that the compiler can use vector instructions.
+    wrap = _WORDS - _MIDDLE_WORD
+    for k in range(wrap):
+        state[k] = _twisted(state[k], state[k + 1], state[k + _MIDDLE_WORD])
+    for k in range(_MIDDLE_WORD - 1):
+        state[k + wrap] = _twisted(state[k + wrap], state[k + wrap + 1], state[k])
+    state[_WORDS - 1] = _twisted(state[_WORDS - 1], state[0], state[_MIDDLE_WORD - 1])
+    state[_WORDS] = 0
+
+
+@kernel
+def _tempered(word: int) -> float:
     word ^= word >> 11
     word ^= word << 7 & 0x9D2C5680
     word ^= word << 15 & 0xEFC60000
-    return int(word ^ word >> 18)
+    return max((word ^ word >> 18) * _WORD_TO_UNIT, _SMALLEST_UNIFORM)
 
 
 @kernel
 def uniform(state: State) -> float:
     """Draw one number between 0 and 1, as ``runif(1)`` does."""
-    return max(_next_word(state) * _WORD_TO_UNIT, _SMALLEST_UNIFORM)
+    if state[_WORDS] >= _WORDS:
+        _renew(state)
+    state[_WORDS] += 1
+    return _tempered(state[state[_WORDS] - 1])
+
+
+@kernel
+def _fill_uniforms(state: State, out: Floats) -> None:
+    done = 0
+    while done < out.size:
+        if state[_WORDS] >= _WORDS:
+            _renew(state)
+        words, rest = state[state[_WORDS] : _WORDS], out[done:]
+        count = min(words.size, rest.size)
+        for i in range(count):
+            rest[i] = _tempered(words[i])
+        state[_WORDS] += count
+        done += count
 
 
 @kernel
@@ -78,7 +108,7 @@ def index_below(state: State, n: int) -> int:
     while True:
         index, reach = 0, 1
         while reach <= span:
-            index = index << 16 | _next_word(state) >> 16
+            index = index << 16 | int(uniform(state) * 65536)
             reach <<= 16
         index &= span - 1
         if index < n:
@@ -87,26 +117,38 @@ def index_below(state: State, n: int) -> int:
 
 @kernel
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    value = coefficients[0]
-    for coefficient in coefficients[1:]:
-        value = value * x + coefficient
-    return value
+    a, b, c, d, e, f, g, h = coefficients
+    return ((((((a * x + b) * x + c) * x + d) * x + e) * x + f) * x + g) * x + h
 
 
 @kernel
-def normal_quantile(share: float) -> float:
-    """Return ``qnorm(share)``, for a share between 0 and 1."""
-    offset = share - 0.5
-    if abs(offset) <= 0.425:
-        x = 0.180625 - offset * offset
-        return offset * _polynomial(_CENTRE[0], x) / _polynomial(_CENTRE[1], x)
+def _tail_quantile(share: float) -> float:
     depth = math.sqrt(-math.log(min(share, 1 - share)))
-    (above, below), x = (_NEAR_TAIL, depth - 1.6) if depth <= 5 else (_FAR_TAIL, depth - 5)
-    return math.copysign(_polynomial(above, x) / _polynomial(below, x), offset)
+    if depth <= 5:
+        size = _polynomial(_NEAR_TAIL[0], depth - 1.6) / _polynomial(_NEAR_TAIL[1], depth - 1.6)
+    else:
+        size = _polynomial(_FAR_TAIL[0], depth - 5) / _polynomial(_FAR_TAIL[1], depth - 5)
+    return math.copysign(size, share - 0.5)
 
 
 @kernel
-def normal(state: State) -> float:
-    """Draw one standard normal number, as ``rnorm(1)`` does."""
-    coarse = int(_NORMAL_RESOLUTION * uniform(state))
-    return normal_quantile((coarse + uniform(state)) / _NORMAL_RESOLUTION)
+def fill_normals(state: State, out: Floats) -> None:
+    """Fill a contiguous array with standard normal numbers, as ``rnorm`` draws them."""
+    uniforms, shares = np.empty(2 * _BLOCK), np.empty(_BLOCK)
+    in_tail = np.empty(_BLOCK, np.int64)
+    for start in range(0, out.size, _BLOCK):
+        block = out[start : start + _BLOCK]
+        _fill_uniforms(state, uniforms[: 2 * block.size])
+        # All get the central formula first: a loop without branches is several times faster.
+        for i in range(block.size):
+            coarse = np.floor(_NORMAL_RESOLUTION * uniforms[2 * i])
+            shares[i] = (coarse + uniforms[2 * i + 1]) / _NORMAL_RESOLUTION
+            offset = shares[i] - 0.5
+            x = 0.180625 - offset * offset
+            block[i] = offset * _polynomial(_CENTRE[0], x) / _polynomial(_CENTRE[1], x)
+        tails = 0
+        for i in range(block.size):
+            in_tail[tails] = i
+            tails += abs(shares[i] - 0.5) > 0.425
+        for i in in_tail[:tails]:
+            block[i] = _tail_quantile(shares[i])

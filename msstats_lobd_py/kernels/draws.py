@@ -13,7 +13,7 @@ from msstats_lobd_py.kernels.least_squares import fit
 from msstats_lobd_py.kernels.long_mean import long_mean
 from msstats_lobd_py.kernels.trust_region import Pair
 from rcompat.jit import kernel
-from rcompat.rng_kernels import State, index_below, normal, uniform
+from rcompat.rng_kernels import State, fill_normals, index_below, uniform
 from rcompat.types import Floats, Ints
 
 
@@ -124,9 +124,15 @@ def draw_predictions(
     state: State, curve: Floats, spread: Floats, out: Floats, first: int, count: int
 ) -> None:
     """Fill `count` columns of `out`, from `first` on, with the curve plus normal noise."""
-    for column in range(first, first + count):
-        for point in range(curve.size):
-            noise = spread[point]
-            if noise > 0:
-                noise *= normal(state)
-            out[point, column] = curve[point] + noise
+    noisy = 0
+    for deviation in spread:
+        noisy += deviation > 0
+    normals = np.empty(count * noisy)
+    fill_normals(state, normals)
+    place = 0
+    for point in range(curve.size):
+        centre, deviation, row = curve[point], spread[point], out[point, first : first + count]
+        for i in range(count):
+            noise = deviation * normals[i * noisy + place] if deviation > 0 else deviation
+            row[i] = centre + noise
+        place += deviation > 0
