@@ -1,0 +1,84 @@
+"""Verdicts as columns of a summary, in the words of each version of the original."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dcvtestkit_py.inputs import Names, as_name, as_names
+from dcvtestkit_py.numerics.verdicts import first_workflow, second_workflow
+from dcvtestkit_py.summaries import words
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.checks import as_number, hint
+from rcompat.frames import numeric_column, plain_table
+
+GOOD = "Good Linearity"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What one version calls the summary, the two verdict columns and the two bends."""
+
+    table: str
+    first: str
+    second: str
+    saturation: str
+    noise: str
+
+
+WORDING_2020 = Wording("dilution_summary", "curve_group1", "curve_group2", "Saturation", "LOD")
+LANCER_WORDING = Wording(
+    "curve_summary", "wf1_group", "wf2_group", "Saturation Regime", "Noise Regime"
+)
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The columns by which curves are judged, each with its threshold."""
+
+    correlation: tuple[str, float]
+    accuracy: tuple[str, float]
+    mandel: tuple[str, float]
+
+    def __post_init__(self) -> None:
+        for (column, threshold), stem, suffix in (
+            (self.correlation, "corrcoef", "min_threshold"),
+            (self.accuracy, "pra", "min_threshold"),
+            (self.mandel, "mandel_p_val", "threshold"),
+        ):
+            as_name(column, f"{stem}_column")
+            as_number(threshold, f"{stem}_{suffix}")
+
+
+def with_verdicts(
+    summary: object, wording: Wording, grouping: Names, criteria: Criteria, concavity_column: str
+) -> pd.DataFrame:
+    """Add the verdicts that the columns allow, and move them and their grounds to the front."""
+    table = plain_table(summary, wording.table).copy()
+    (r_column, least_r), (pra_column, least_pra) = criteria.correlation, criteria.accuracy
+    p_column, significance = criteria.mandel
+    names = [GOOD, "Poor Linearity", wording.saturation, wording.noise, np.nan]
+    verdicts, grounds = [wording.first], [r_column, pra_column]
+    if not _has_columns(table, grounds, wording.table, "no verdict"):
+        return table
+    r, pra = (numeric_column(table, column, wording.table) for column in grounds)
+    first = first_workflow(r, least_r, pra, least_pra)
+    table[wording.first] = words(names, first)
+    bend = [p_column, as_name(concavity_column, "concavity_column")]
+    if _has_columns(table, bend, wording.table, "the first verdict only"):
+        p, concavity = (numeric_column(table, column, wording.table) for column in bend)
+        second = second_workflow(first, r, least_r, p, significance, concavity)
+        table[wording.second] = words(names, second)
+        verdicts, grounds = [*verdicts, wording.second], grounds + bend
+    groups = [name for name in as_names(grouping, "grouping_variable") if name in table]
+    return table[list(dict.fromkeys([*groups, *verdicts, *grounds, *table.columns]))]
+
+
+def _has_columns(table: pd.DataFrame, needed: list[str], name: str, outcome: str) -> bool:
+    absent = [column for column in needed if column not in table]
+    if absent:
+        advice = hint(absent[0], table.columns)
+        warn(
+            f"{name} has no column {name_some(absent)}, so it gets {outcome}.{advice}", InputWarning
+        )
+    return not absent

@@ -1,0 +1,85 @@
+"""Correlation, goodness of fit, Mandel's test and percent residual accuracy, before rounding."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcvtestkit_py.numerics.curves import Curves
+from dcvtestkit_py.numerics.polynomials import Fit, fit_polynomials
+from rcompat.types import Floats, Ints
+
+
+def correlation(curves: Curves) -> Floats:
+    """Return Pearson's r with the last bit of R's, on which the p value of a good line hangs."""
+
+    def total(values: NDArray[Any]) -> NDArray[np.longdouble]:
+        sums = np.zeros(curves.count, dtype=np.longdouble)
+        np.add.at(sums, curves.curve, values)
+        return sums
+
+    def centred(values: Floats) -> NDArray[np.longdouble]:
+        long = values.astype(np.longdouble)
+        mean = total(long) / curves.sizes
+        mean += total(long - mean[curves.curve]) / curves.sizes
+        return long - mean.astype(np.float64)[curves.curve]
+
+    x, y, freedom = centred(curves.x), centred(curves.y), curves.sizes - 1
+    sd_x, sd_y = (np.sqrt(total(each * each) / freedom).astype(np.float64) for each in (x, y))
+    return np.asarray(np.clip((total(x * y) / freedom).astype(np.float64) / (sd_x * sd_y), -1, 1))
+
+
+def r_squared(sizes: Ints, fits: list[Fit]) -> tuple[Floats, Floats]:
+    """Return R² and adjusted R² of the last of `fits`, which start at degree 0."""
+    explained = np.sum([fit.gain for fit in fits[1:]], axis=0)
+    share = explained / (explained + fits[-1].rss)
+    return share, 1 - (1 - share) * ((sizes - 1) / (sizes - fits[-1].rank))
+
+
+def deviance(sizes: Ints, fit: Fit) -> Floats:
+    """Return minus twice the normal log-likelihood, to which AIC and BIC add their penalties."""
+    return np.asarray(sizes * (np.log(2 * np.pi * fit.rss / sizes) + 1))
+
+
+def residual_accuracy(curves: Curves, line: Fit) -> Floats:
+    """Return the mean accuracy, in percent, of the concentrations that the line reads back."""
+    slope = np.where(line.estimated[1], line.centred_coefficients[1], np.nan)
+    errors = line.residuals / slope[curves.curve] / curves.x
+    return 100 * curves.mean(1 - np.abs(errors), np.isfinite(errors))
+
+
+def positive_residual_accuracy(curves: Curves) -> Floats:
+    """Return lancer's PRA, whose line ignores concentrations of 0 or less."""
+    positive = curves.where(curves.x > 0)
+    with np.errstate(all="ignore"):
+        accuracy = residual_accuracy(positive, fit_polynomials(positive, 1)[1])
+    return np.where(positive.is_fittable, accuracy, np.nan)
+
+
+def line_statistics(curves: Curves) -> dict[str, Floats]:
+    """Return each statistic of every curve, under its column's name.
+
+    Which curves are too short or too flat to count is for the caller to decide.
+    """
+    from scipy.special import fdtrc, stdtr
+
+    sizes = curves.sizes
+    with np.errstate(all="ignore"):
+        mean, line, quadratic = fit_polynomials(curves, 2)
+        r = np.where(curves.varies(curves.x), correlation(curves), np.nan)
+        t = np.sqrt(sizes - 2) * r / np.sqrt(1 - r**2)
+        plain, adjusted = r_squared(sizes, [mean, line])
+        variance = quadratic.rss / (sizes - 3)
+        # On an exact line the quadratic gains nothing, out of nothing.
+        mandel = np.where((quadratic.gain == 0) & (sizes > 3), 0, quadratic.gain / variance)
+        return {
+            "r_corr": r,
+            "r2_linear": plain,
+            "r2_adj_linear": adjusted,
+            "bic_linear": deviance(sizes, line) + (line.rank + 1) * np.log(sizes),
+            "corr_p_val": 2 * stdtr(sizes - 2.0, -np.abs(t)),
+            "mandel_stats": mandel,
+            "mandel_p_val": fdtrc(1.0, sizes - 3.0, mandel),
+            "pra_linear": residual_accuracy(curves, line),
+            "concavity": quadratic.coefficients[2],
+        }

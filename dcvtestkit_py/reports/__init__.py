@@ -1,0 +1,1 @@
+"""Workbooks, figures and pages. Their libraries load on first use."""

@@ -1,0 +1,54 @@
+"""Whole figures side by side on a page, as vector graphics. Import this module late."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+
+from rcompat.figures import new_figure
+
+
+class _Tile(Artist):
+    """Draws another figure in a part of the page, with whatever its user has changed in it."""
+
+    def __init__(self, page: Figure, content: Figure, corners: Sequence[Sequence[float]]) -> None:
+        super().__init__()
+        self.page, self.content, self.corners = page, content, np.array(corners)
+
+    def get_children(self) -> list[Artist]:
+        return [self.content]
+
+    def draw(self, renderer: RendererBase) -> None:
+        figure = self.content
+        dpi, extent = figure.dpi, figure.bbox_inches.get_points().copy()
+        try:
+            figure.set_dpi(self.page.dpi)
+            figure.bbox_inches.set_points(
+                self.page.transFigure.transform(self.corners) / figure.dpi
+            )
+            figure.draw(renderer)
+        finally:
+            figure.bbox_inches.set_points(extent)
+            figure.set_dpi(dpi)
+
+
+def page_figure(
+    figures: Sequence[object], columns: int, rows: int, width: float, height: float
+) -> Figure:
+    """Lay `figures` out row by row on a page of a size in inches."""
+    page = new_figure(width, height, layout="none")
+    for place, figure in enumerate(figures):
+        if not isinstance(figure, Figure):
+            raise ValueError(
+                f"ggplot_list must hold matplotlib figures, not {type(figure).__name__}. "
+                "Pass the column 'panel' of add_ggplot_panel."
+            )
+        row, column = divmod(place, columns)
+        corners = [
+            [column / columns, 1 - (row + 1) / rows],
+            [(column + 1) / columns, 1 - row / rows],
+        ]
+        page.add_artist(_Tile(page, figure, corners))
+    return page

@@ -1,0 +1,24 @@
+"""The error for a name that only lancer has. Mixing the two versions would go wrong silently."""
+
+import inspect
+from importlib import import_module
+from types import ModuleType
+
+_LANCER = "dcvtestkit_py.lancer"
+
+
+def missing_name(name: str) -> ModuleType:
+    """Serve as the package's ``__getattr__``."""
+    if name == "lancer":
+        return import_module(_LANCER)
+    if name.startswith("_") or name not in import_module(_LANCER).__all__:
+        raise AttributeError(f"module 'dcvtestkit_py' has no attribute {name!r}")
+    message = (
+        f"{name} belongs to lancer, the successor of DCVtestkit. Import it, and the other "
+        "functions of your analysis, from dcvtestkit_py.lancer."
+    )
+    # "from dcvtestkit_py import ..." would replace the message of an AttributeError.
+    frame = inspect.currentframe()
+    if frame and frame.f_back and frame.f_back.f_code.co_name == "_handle_fromlist":
+        raise ImportError(message)
+    raise AttributeError(message)
