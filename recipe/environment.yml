@@ -7,6 +7,7 @@ channels:
 dependencies:
   - assayport
   - python >=3.12
+  - hypothesis
   - r-base
   - rpy2 >=3.5.17,<3.6
   - pip
