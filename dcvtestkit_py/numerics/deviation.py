@@ -98,7 +98,7 @@ class Polynomials:
         curves = self.curves
         with np.errstate(all="ignore"):
             squares = curves.total(self._gaps(degrees) ** 2 / curves.levels.replicates)
-            return 100 * np.sqrt(squares / curves.levels.count) / curves.mean(curves.y)
+            return np.asarray(100 * np.sqrt(squares / curves.levels.count) / curves.mean(curves.y))
 
     def kroll_test(self, degrees: Ints) -> KrollTest:
         """Return the ADL of the chosen polynomials, and the values that it must stay below."""
@@ -107,7 +107,7 @@ class Polynomials:
             sigmas = [self._sigma(self.fits[degree]) for degree in (2, 3)]
             sigma = np.select([degrees == 2, degrees == 3], sigmas, np.nan)
             precision = 100 * sigma / curves.mean(curves.y)
-            design = curves.levels.count * curves.largest(curves.levels.replicates + 0.0)
+            design = curves.levels.count * curves.largest(curves.levels.replicates.astype(np.float64))
             critical = [_critical_value(precision, design, level) for level in (0.95, 0.05)]
         return KrollTest(self.average_deviation(degrees), precision, *critical)
 
@@ -123,7 +123,6 @@ def _critical_value(precision: Floats, design: Floats, probability: float) -> Fl
     quantile = chndtrix(probability, 2, np.where(is_large, 1, noncentrality))
     # There the root of the chi-square is all but normal, and its series is exact to 12 digits.
     z, step = ndtri(probability), 1 / np.sqrt(noncentrality)
-    series = _TOLERATED_PERCENT * (1 + z * step + step**2 / 2 - z * step**3 / 4)
-    return np.where(
-        is_large, np.copysign(series, precision), precision * np.sqrt(quantile / design)
-    )
+    series: Floats = _TOLERATED_PERCENT * (1 + z * step + step**2 / 2 - z * step**3 / 4)
+    exact: Floats = precision * np.sqrt(quantile / design)
+    return np.where(is_large, np.copysign(series, precision), exact)

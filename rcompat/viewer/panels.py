@@ -1,5 +1,6 @@
 """Plots as plain data, cheap enough to make by the ten thousand. All text in them stays text."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,17 +21,14 @@ def _literal(text: object) -> str:
 
 def _numbers(values: ArrayLike) -> list[float | None]:
     numbers = np.asarray(values, dtype=np.float64)
-    finite = np.isfinite(numbers)
-    listed: list[float | None] = (
-        numbers if finite.all() else np.where(finite, numbers.astype(object), None)
-    ).tolist()
-    return listed
+    return [number if math.isfinite(number) else None for number in numbers.tolist()]
 
 
 def _drawn(values: ArrayLike, *, log: bool = False) -> list[float | None]:
     """Drop the digits that no screen shows, which would be most of the page's size."""
     numbers = np.asarray(values, dtype=np.float64)
-    if not log and numbers.size and 1e-15 < (spread := numbers.max() - numbers.min()) < 1e15:
+    spread = float(numbers.max()) - float(numbers.min()) if numbers.size else 0
+    if not log and 1e-15 < spread < 1e15:
         numbers = numbers.round(_DRAWN_DIGITS - int(np.log10(spread)))
     return _numbers(numbers)
 
