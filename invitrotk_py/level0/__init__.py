@@ -1,0 +1,1 @@
+"""Level 0: from a catalog of workbooks to one raw table."""

@@ -1,0 +1,32 @@
+"""Arguments that are one value or a vector, as R's are, and rows grouped as R's loops find them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rcompat.frames import column_of
+from rcompat.types import Ints
+
+
+def as_list(value: Any) -> list[Any]:
+    """Return a vector's values, or a list of the one value."""
+    return list(value) if pd.api.types.is_list_like(value) else [value]
+
+
+def filled_column(value: Any, rows: int, name: str) -> "pd.Series[Any]":
+    """Repeat an argument's values down a column of `rows` rows."""
+    values = as_list(value)
+    if isinstance(value, Mapping) or not values or rows % len(values):
+        raise ValueError(f"{name} has {len(values)} values for {rows} rows. Give one, or {rows}.")
+    return column_of(values).take(np.arange(rows) % len(values)).reset_index(drop=True)
+
+
+def groups(labels: Any) -> Iterator[Ints]:
+    """Yield the positions of each label's rows, by first appearance, without missing labels."""
+    codes, distinct = pd.factorize(labels)
+    order = np.argsort(codes, kind="stable")
+    edges = np.searchsorted(codes[order], np.arange(len(distinct) + 1))
+    for code in range(len(distinct)):
+        yield order[edges[code] : edges[code + 1]]
