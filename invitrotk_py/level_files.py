@@ -86,10 +86,15 @@ def rounded(table: pd.DataFrame, columns: Iterable[str], sig_figs: float | None)
     return table.assign(**{name: signif(table[name].to_numpy(float), digits) for name in columns})
 
 
+def output_path(folder: Path, name: PathLike) -> Path:
+    """Place a file in the output folder, also if its name came as an absolute path."""
+    return folder / (Path(name).name if Path(name).is_absolute() else name)
+
+
 def write_level(
     table: pd.DataFrame, folder: Path, FILENAME: PathLike | None, assay: str, ending: str
 ) -> Path:
     """Write a table under its `level_name`, whole or not at all, and return the path."""
-    path = folder / level_name(FILENAME, assay, ending)
+    path = output_path(folder, level_name(FILENAME, assay, ending))
     write_tsv(table, path)
     return path

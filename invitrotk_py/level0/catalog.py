@@ -1,0 +1,151 @@
+"""The catalog: one row for each block of samples in a laboratory's workbooks."""
+
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from invitrotk_py.values import as_list, filled_column
+from rcompat.alerts import name_some
+from rcompat.frames import plain_table, require_columns
+
+Texts: TypeAlias = str | Sequence[str] | None
+Counts: TypeAlias = float | Sequence[float | None] | None
+
+# From the argument of merge_level0 that names a column of the catalog to its standard name.
+CATALOG_COLUMNS = {
+    "file_col": "File",
+    "sheet_col": "Sheet",
+    "skip_rows_col": "Skip.Rows",
+    "date_col": "Date",
+    "compound_col": "Chemical.ID",
+    "istd_col": "ISTD.Name",
+    "col_names_loc_col": "Col.Names.Loc",
+    "sample_colname_col": "Sample.ColName",
+    "type_colname_col": "Type.ColName",
+    "peak_colname_col": "Peak.ColName",
+    "istd_peak_colname_col": "ISTD.Peak.ColName",
+    "conc_colname_col": "Conc.ColName",
+    "analysis_param_colname_col": "AnalysisParam.ColName",
+}
+ROW_COUNT = "Number.Data.Rows"
+_ROW_NUMBERS = ("Skip.Rows", "Col.Names.Loc")
+
+
+def create_catalog(
+    file: Texts = None,
+    sheet: Texts = None,
+    skip_rows: Counts = None,
+    date: Texts = None,
+    compound: Texts = None,
+    istd: Texts = None,
+    col_names_loc: Counts = None,
+    sample: Texts = None,
+    type: Texts = None,
+    peak: Texts = None,
+    istd_peak: Texts = None,
+    conc: Texts = None,
+    analysis_param: Texts = None,
+    num_rows: Counts = None,
+    additional_info: pd.DataFrame | Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """Build and check a catalog for `merge_level0`.
+
+    Every argument is one value for all blocks, or one for each. All but the last two are needed.
+
+    Parameters
+    ----------
+    file, sheet : str
+        The workbook and its sheet.
+    skip_rows : int
+        The rows of the sheet above the block's first sample.
+    date, compound, istd : str
+        The date, the laboratory's name of the compound, and the internal standard.
+    col_names_loc : int
+        The row of the sheet that holds the headers, counted from 1.
+    sample, type, peak, istd_peak, conc, analysis_param : str
+        The headers of the sample's name and type, the two peak areas, the standards'
+        concentration and a parameter such as the retention time. A header that the row holds
+        several times is followed by its column's number, as in ``Area...13``.
+    num_rows : int, optional
+        The samples in the block.
+    additional_info : DataFrame or mapping, optional
+        Further columns, with a row for each block.
+
+    Returns
+    -------
+    DataFrame
+        The catalog.
+    """
+    given = {
+        "file": file,
+        "sheet": sheet,
+        "skip_rows": skip_rows,
+        "date": date,
+        "compound": compound,
+        "istd": istd,
+        "col_names_loc": col_names_loc,
+        "sample": sample,
+        "type": type,
+        "peak": peak,
+        "istd_peak": istd_peak,
+        "conc": conc,
+        "analysis_param": analysis_param,
+    }
+    if absent := [name for name, value in given.items() if value is None]:
+        raise ValueError(f"create_catalog also needs {name_some(absent, 13)}.")
+    rows = max(len(as_list(value)) for value in given.values())
+    names = list(CATALOG_COLUMNS.values())
+    if num_rows is not None:
+        given["num_rows"] = num_rows
+        names.append(ROW_COUNT)
+    catalog = _side_by_side(given, rows).set_axis(names, axis=1)
+    if additional_info is not None:
+        if not isinstance(additional_info, pd.DataFrame | Mapping):
+            raise ValueError("additional_info must be a DataFrame, or a mapping of columns.")
+        extra = {str(name): values for name, values in additional_info.items()}
+        if max((len(as_list(values)) for values in extra.values()), default=0) != rows:
+            raise ValueError(f"additional_info must have the catalog's {rows} rows.")
+        catalog = pd.concat([catalog, _side_by_side(extra, rows)], axis=1)
+    check_catalog(catalog)
+    return catalog
+
+
+def _side_by_side(columns: Mapping[str, Any], rows: int) -> pd.DataFrame:
+    for name, value in columns.items():
+        if (count := len(as_list(value))) not in (1, rows):
+            raise ValueError(f"{name} has {count} values for {rows} rows. Give one, or {rows}.")
+    return pd.DataFrame({name: filled_column(value, rows, name) for name, value in columns.items()})
+
+
+def check_catalog(catalog: pd.DataFrame) -> None:
+    """Refuse a catalog that lacks a standard column, or has an empty cell or wrong type in one.
+
+    Parameters
+    ----------
+    catalog : DataFrame
+        As `create_catalog` makes it. Row numbers and counts are numbers; all else is text.
+    """
+    table = plain_table(catalog, "catalog")
+    require_columns(table, CATALOG_COLUMNS.values(), "catalog")
+    if not len(table):
+        raise ValueError("catalog has no rows.")
+    refuse_empty_cells(table, list(CATALOG_COLUMNS.values()), "catalog")
+    texts = [column for column in CATALOG_COLUMNS.values() if column not in _ROW_NUMBERS]
+    # R looks at the type of Col.Names.Loc only if there are row counts.
+    counts = [*_ROW_NUMBERS, ROW_COUNT] if ROW_COUNT in table else ["Skip.Rows"]
+    for columns, kind, word in ((texts, str, "text"), (counts, numbers.Real, "numbers")):
+        for column in columns:
+            for row, cell in zip(table.index, table[column].tolist(), strict=True):
+                if (not isinstance(cell, kind) and cell is not None) or isinstance(cell, bool):
+                    raise ValueError(
+                        f"catalog: {column!r} must hold {word}, but row {row + 1} has {cell!r}."
+                    )
+
+
+def refuse_empty_cells(catalog: pd.DataFrame, columns: list[str], name: str) -> None:
+    """Name the first missing value in `columns`."""
+    for column in columns:
+        if (empty := catalog[column].isna()).any():
+            raise ValueError(f"{name}: row {empty.argmax() + 1} has no {column!r}. Fill that cell.")

@@ -1,0 +1,216 @@
+"""Point estimates of Caco-2 permeability, efflux and recovery."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from invitrotk_py import defects
+from invitrotk_py.assays import CACO2, REPLICATE_COLUMNS
+from invitrotk_py.level3.rows import (
+    ALL_DATA,
+    Samples,
+    result_table,
+    verified_samples,
+    warn_of_near_misses,
+    write_level3,
+)
+from invitrotk_py.level_files import rounded
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.arithmetic import mean
+from rcompat.checks import as_flag
+from rcompat.printing import as_text, format_number
+from rcompat.rounding import signif
+from rcompat.types import Floats, PathLike
+
+DIRECTIONS = {"AtoB": "A2B", "BtoA": "B2A"}
+_LABELS = ("Compound.Name", "DTXSID", "Time", "Membrane.Area")
+_PER_DIRECTION = {
+    "C0_{}": float,
+    "dQdt_{}": float,
+    "Papp_{}": float,
+    "Frec_{}.vec": str,
+    "Frec_{}.mean": float,
+    "Recovery_Class_{}.vec": str,
+    "Recovery_Class_{}.mean": str,
+}
+_ESTIMATES = {
+    **{
+        name.format(way): kind
+        for way in DIRECTIONS.values()
+        for name, kind in _PER_DIRECTION.items()
+    },
+    "Refflux": float,
+}
+_LOW_RECOVERY, _HIGH_RECOVERY = 0.4, 2
+
+
+def calc_caco2_point(
+    FILENAME: PathLike | None = None,
+    data_in: pd.DataFrame | None = None,
+    good_col: str = "Verified",
+    output_res: bool = False,
+    sig_figs: float | None = 3,
+    INPUT_DIR: PathLike | None = None,
+    OUTPUT_DIR: PathLike | None = None,
+    *,
+    corrected: bool = False,
+) -> pd.DataFrame:
+    """Estimate the apparent permeability in each direction that has Blank, D0, D2 and R2 samples.
+
+    Parameters
+    ----------
+    FILENAME : str, optional
+        The start of the files' names.
+    data_in : DataFrame, optional
+        A Level 2 table, with times in hours, volumes in mL and the membrane's area in cm². Without
+        it, ``<FILENAME>-Caco-2-Level2.tsv`` is read.
+    good_col : str
+        The column in which ``Y`` marks the rows to use.
+    output_res : bool
+        Write ``<FILENAME>-Caco-2-Level3.tsv``.
+    sig_figs : int or None
+        Significant digits in the file. The result is never rounded.
+    INPUT_DIR, OUTPUT_DIR : path, optional
+        The folders. Output goes to the second, else to the first, else to a temporary one.
+    corrected : bool
+        For the recovery, pair wells by calibration and replicate labels. Where those do not tell
+        the wells apart, row order counts if their numbers agree, and their means otherwise.
+
+    Returns
+    -------
+    DataFrame
+        One row for each compound. For each direction: ``C0`` (response), ``dQdt`` (response times
+        mL/s), ``Papp`` (1e-6 cm/s), and the recovered fractions with their classes. ``Refflux`` is
+        ``Papp_B2A / Papp_A2B``.
+    """
+    writes, corrected = as_flag(output_res, "output_res"), as_flag(corrected, "corrected")
+    samples = verified_samples(
+        CACO2,
+        FILENAME,
+        data_in,
+        good_col,
+        INPUT_DIR,
+        types=CACO2.sample_types,
+        numeric=("Time", "Membrane.Area", "Vol.Donor", "Vol.Receiver"),
+    )
+    warn_of_near_misses(pd.unique(samples["Direction"]), "Direction", tuple(DIRECTIONS))
+    rows, mispaired, failed, mistimed = [], [], [], []
+    for compound in samples.by("Compound.Name"):
+        row = {label: compound.first(label) for label in _LABELS} | {"Calibration": ALL_DATA}
+        row |= {
+            name: "NaN" if name.startswith("Frec") and kind is str else np.nan
+            for name, kind in _ESTIMATES.items()
+        }
+        for direction, way in DIRECTIONS.items():
+            part = compound.where("Direction", direction)
+            wells = {kind: part.of_type(kind) for kind in CACO2.sample_types}
+            if all(wells.values()):
+                with np.errstate(all="ignore"):
+                    transport = _transport(wells, row["Membrane.Area"])
+                    as_in_r, paired = _recoveries(wells)
+                estimates = (*transport, *_describe_recovery(paired if corrected else as_in_r))
+                row |= {n.format(way): e for n, e in zip(_PER_DIRECTION, estimates, strict=True)}
+                if not _same_values(as_in_r, paired):
+                    mispaired.append(compound.name)
+                if len(pd.unique(wells["R2"]["Time"])) > 1:
+                    mistimed.append(compound.name)
+            if part and not math.isfinite(row[f"Papp_{way}"] + row[f"Frec_{way}.mean"]):
+                failed.append(f"{compound.name}, {direction}")
+        with np.errstate(all="ignore"):
+            rows.append(row | {"Refflux": np.divide(row["Papp_B2A"], row["Papp_A2B"])})
+    table = result_table(rows, {**dict.fromkeys([*_LABELS, "Calibration"], object), **_ESTIMATES})
+    if failed:
+        warn(
+            f"Papp or the recovery cannot be computed for {name_some(failed)}. They need Blank, "
+            "D0, D2 and R2 samples with their volumes and times, and D0 above the blank."
+        )
+    if mistimed:
+        warn(
+            f"The R2 samples of {name_some(mistimed)} have several times. As in R, the shortest "
+            "counts for all of them, which makes Papp too high: keep one time.",
+            InputWarning,
+        )
+    if mispaired and not corrected:
+        defects.PAIRED_BY_ROW.warn(name_some(mispaired))
+    if writes:
+        write_level3(_for_file(table, sig_figs), CACO2, FILENAME, INPUT_DIR, OUTPUT_DIR)
+    return table
+
+
+def _transport(wells: dict[str, Samples], area: float) -> tuple[float, float, float]:
+    """Return C0, dQ/dt and Papp."""
+    for kind in ("D0", "D2", "R2"):
+        wells[kind].only("Dilution.Factor")
+    wells["D0"].only("Time")
+    blank, receiver = mean(wells["Blank"].diluted()), wells["R2"]
+    dosed = np.maximum(0.0, mean(wells["D0"].diluted()) - blank)
+    crossed = (mean(receiver.diluted()) - blank) * receiver.only("Vol.Receiver")
+    flux = np.maximum(0.0, np.max(crossed / receiver["Time"] / 3600))
+    return dosed, flux, np.maximum(0.0, flux / dosed / area * 1e6)
+
+
+def _recoveries(wells: dict[str, Samples]) -> tuple[Floats, Floats]:
+    """Return the recovered fractions with R's pairing of the wells, and with the right one."""
+    blank = mean(wells["Blank"]["Response"])
+    dosed, left, crossed = (
+        wells[kind][volume] * wells[kind]["Dilution.Factor"] * (wells[kind]["Response"] - blank)
+        for kind, volume in (("D0", "Vol.Donor"), ("D2", "Vol.Donor"), ("R2", "Vol.Receiver"))
+    )
+    as_in_r = np.divide(*_recycled(np.add(*_recycled(left, crossed)), dosed))
+
+    starts, donors, receivers = (_places_by_label(wells[kind]) for kind in ("D0", "D2", "R2"))
+    if partners := [label for label in donors if label in receivers]:
+        found = np.array([left[donors[label]] + crossed[receivers[label]] for label in partners])
+        whole = [dosed[starts[label]] if label in starts else mean(dosed) for label in partners]
+        unlabelled_starts = not set(starts) & set(partners) and dosed.size == found.size
+        paired = found / (dosed if unlabelled_starts else np.array(whole))
+    else:
+        found = (
+            left + crossed if left.size == crossed.size else np.array([mean(left) + mean(crossed)])
+        )
+        paired = found / (dosed if dosed.size == found.size else mean(dosed))
+    return np.maximum(0.0, as_in_r), np.maximum(0.0, paired)
+
+
+def _recycled(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    size = max(first.size, second.size)
+    return np.resize(first, size), np.resize(second, size)
+
+
+def _places_by_label(wells: Samples) -> dict[tuple[str, ...], int]:
+    """Map each well's labels to its place; nothing if they do not tell the wells apart."""
+    columns = [c for c in ("Calibration", *REPLICATE_COLUMNS.values()) if c in wells.columns]
+    labels = zip(*(map(as_text, wells[column]) for column in columns), strict=True)
+    places = {label: place for place, label in enumerate(labels)}
+    return places if len(places) == len(wells) else {}
+
+
+def _same_values(first: Floats, second: Floats) -> bool:
+    return np.array_equal(np.sort(first), np.sort(second), equal_nan=True)
+
+
+def _describe_recovery(fractions: Floats) -> tuple[str, float, Any, Any]:
+    classes = [_recovery_class(fraction) for fraction in fractions.tolist()]
+    listed = "|".join(map(as_text, classes)) if any(classes) else np.nan
+    return _joined(fractions), mean(fractions), listed, _recovery_class(mean(fractions)) or np.nan
+
+
+def _recovery_class(fraction: float) -> str | None:
+    if fraction < _LOW_RECOVERY:
+        return "Low Recovery"
+    return "High Recovery" if fraction > _HIGH_RECOVERY else None
+
+
+def _joined(fractions: Floats) -> str:
+    return "|".join("NaN" if math.isnan(x) else format_number(x) for x in fractions.tolist())
+
+
+def _for_file(table: pd.DataFrame, sig_figs: float | None) -> pd.DataFrame:
+    table = rounded(table, [name for name, kind in _ESTIMATES.items() if kind is float], sig_figs)
+    if sig_figs is not None:
+        for column in (f"Frec_{way}.vec" for way in DIRECTIONS.values()):
+            lists = (np.array(text.split("|"), dtype=float) for text in table[column])
+            table[column] = [_joined(signif(fractions, sig_figs)) for fractions in lists]
+    return table
