@@ -1,6 +1,7 @@
 """One run of one chain on the native engine."""
 
 import math
+from itertools import groupby
 from threading import Event
 
 import numpy as np
@@ -19,10 +20,12 @@ _PIECE = 10_000
 def run_native(problem: Problem, state: State, run: Run, stop: Event) -> tuple[Draws, State]:
     """Run one chain, as `Engine` describes."""
     layout = LAYOUTS[problem.assay](problem.data)
-    samples = sorted(layout.responses, key=lambda sample: len(layout.responses[sample]))
+    samples = sorted(
+        layout.responses, key=lambda each: (each.day, len(layout.responses[each]), each)
+    )
     groups = _group_table(layout, samples)
-    unknowns, members = _unknown_table(layout, samples, state)
-    _check_start(layout, unknowns, groups, members)
+    unknowns, spans = _unknown_table(layout, samples, state)
+    _check_start(layout, unknowns, groups, spans)
 
     watched = {name: layout.derived.get(name, Derived((name,), np.array)) for name in run.watch}
     parents = {parent for variable in watched.values() for parent in variable.parents}
@@ -39,7 +42,7 @@ def run_native(problem: Problem, state: State, run: Run, stop: Event) -> tuple[D
 
     def advance(iterations: int, is_adapting: bool, extra: list[int], out: Floats) -> None:
         updated, drawn = np.array(order, dtype=np.int64), np.array(extra, dtype=np.int64)
-        model = (updated, drawn, unknowns, groups, members, words)
+        model = (updated, drawn, unknowns, groups, spans, words)
         for piece in in_pieces(iterations, _PIECE, stop):
             stuck = sweep(
                 piece.start, piece.stop, is_adapting, *model, run.keep.start, run.keep.step, out
@@ -69,13 +72,19 @@ def _group_table(layout: Layout, samples: list[Sample]) -> Table:
     groups["count"] = [each.size for each in responses]
     groups["mean"] = [each.mean() for each in responses]
     with np.errstate(over="ignore"):
-        groups["squares"] = [np.square(each - each.mean()).sum() for each in responses]
+        groups["variance"] = [each.var() for each in responses]
+    first = 0
+    for _, alike in groupby(groups["count"].tolist()):
+        places = np.arange(len(list(alike)))
+        ends = np.minimum((places // t.LONGEST_BLOCK + 1) * t.LONGEST_BLOCK, places.size)
+        groups["block_end"][first + places] = first + ends
+        first += places.size
     groups["concentration"] = groups["stated"]
     return groups
 
 
 def _unknown_table(layout: Layout, samples: list[Sample], state: State) -> tuple[Table, Ints]:
-    dependents: list[list[int]] = [[] for _ in layout.unknowns]
+    spans: list[list[list[int]]] = [[] for _ in layout.unknowns]
     unknowns = np.zeros(len(layout.unknowns), dtype=t.UNKNOWN)
     for group, sample in enumerate(samples):
         instrument = [t.CONSTANT_SD, t.SLOPE_SD, t.BACKGROUND]
@@ -84,22 +93,29 @@ def _unknown_table(layout: Layout, samples: list[Sample], state: State) -> tuple
         unknowns["is_instrument"][places] = True
         places += [*layout.depends.get(sample.kind, ()), *[sample.own] * (sample.own >= 0)]
         for place in places:
-            dependents[place].append(group)
-    for name in ("lower", "upper", "prior", "centre", "spread"):
+            if (
+                spans[place]
+                and spans[place][-1][1] == group
+                and samples[group - 1].day == sample.day
+            ):
+                spans[place][-1][1] += 1
+            else:
+                spans[place].append([group, group + 1])
+    for name in ("lower", "upper", "prior", "centre", "spread", "switch"):
         unknowns[name] = [getattr(unknown, name) for unknown in layout.unknowns]
     unknowns["value"] = [state.values[each.name][each.element] for each in layout.unknowns]
     unknowns["is_log"] = [unknown.name.startswith("log.") for unknown in layout.unknowns]
     unknowns["width"] = 1
-    unknowns["last"] = np.cumsum([len(found) for found in dependents])
+    unknowns["last"] = np.cumsum([len(found) for found in spans])
     unknowns["first"][1:] = unknowns["last"][:-1]
-    return unknowns, np.array([group for found in dependents for group in found], dtype=np.int64)
+    return unknowns, np.array([span for found in spans for span in found], dtype=np.int64)
 
 
-def _check_start(layout: Layout, unknowns: Table, groups: Table, members: Ints) -> None:
+def _check_start(layout: Layout, unknowns: Table, groups: Table, spans: Ints) -> None:
     # The first round fills in the natural values and the concentrations.
     for _ in range(2):
         densities = [
-            log_density(value, place, unknowns, groups, members)
+            log_density(value, place, unknowns, groups, spans)
             for place, value in enumerate(unknowns["value"].tolist())
         ]
     for unknown, value, density in zip(layout.unknowns, unknowns["value"], densities, strict=True):

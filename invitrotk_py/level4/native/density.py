@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from invitrotk_py.level4.native import tables as t
@@ -12,7 +13,6 @@ from rcompat.types import Ints
 Table = NDArray[Any]
 
 _LOG_10 = math.log(10)
-_SAFE_PRODUCT = 1e100
 
 
 @inline_kernel
@@ -75,32 +75,53 @@ def _log_prior(unknown: Any, unknowns: Table) -> float:
     return 0.0
 
 
+@inline_kernel
+def _log_likelihood(first: int, last: int, unknowns: Table, groups: Table) -> float:
+    """Sum over adjacent groups of one calibration."""
+    day = groups[first].day
+    constant_sd, slope_sd = (
+        unknowns[day + t.CONSTANT_SD].natural,
+        unknowns[day + t.SLOPE_SD].natural,
+    )
+    threshold, slope = unknowns[day + t.THRESHOLD].value, unknowns[day + t.CALIBRATION].natural
+    background = unknowns[day + t.BACKGROUND].value
+    if groups[first].scales_background:
+        background *= slope
+    total = 0.0
+    while first < last:
+        # The groups of a block have one count, so that one logarithm of a product serves them all.
+        end, count, product, misfit = (
+            min(groups[first].block_end, last),
+            groups[first].count,
+            1.0,
+            0.0,
+        )
+        for place in range(np.uint64(first), np.uint64(end)):
+            group = groups[place]
+            seen = group.concentration - threshold
+            predicted = (
+                slope * (seen if seen > group.floor else group.floor) + background
+            ) * group.per_dilution
+            spread = constant_sd + slope_sd * predicted
+            misfit += (group.variance + (group.mean - predicted) ** 2) / (spread * spread)
+            product *= spread
+        total -= count * (math.log(abs(product)) + misfit / 2)
+        first = end
+    return total
+
+
 @kernel
-def log_density(value: float, place: int, unknowns: Table, groups: Table, members: Ints) -> float:
+def log_density(value: float, place: int, unknowns: Table, groups: Table, spans: Ints) -> float:
     """Move the unknown at `place` to `value`, and return the log density there."""
     unknown = unknowns[place]
     set_value(unknown, value)
-    # Groups come sorted by count, so that one logarithm of a product serves many.
-    log_spreads, product, count, misfit = 0.0, 1.0, 0.0, 0.0
-    for member in range(unknown.first, unknown.last):
-        group = groups[members[member]]
+    total = _log_prior(unknown, unknowns)
+    if unknown.switch >= 0 and not unknowns[unknown.switch].value:
+        return total
+    for span in range(unknown.first, unknown.last):
+        first, last = spans[span, 0], spans[span, 1]
         if not unknown.is_instrument:
-            _update_concentration(group, unknowns)
-        day = group.day
-        slope, background = (
-            unknowns[day + t.CALIBRATION].natural,
-            unknowns[day + t.BACKGROUND].value,
-        )
-        if group.scales_background:
-            background *= slope
-        seen = max(group.concentration - unknowns[day + t.THRESHOLD].value, group.floor)
-        predicted = (slope * seen + background) * group.per_dilution
-        spread = (
-            unknowns[day + t.CONSTANT_SD].natural + unknowns[day + t.SLOPE_SD].natural * predicted
-        )
-        misfit += (group.squares + group.count * (group.mean - predicted) ** 2) / (spread * spread)
-        if group.count != count or not 1 / _SAFE_PRODUCT < product < _SAFE_PRODUCT:
-            log_spreads += count * math.log(product) if count else 0.0
-            product, count = 1.0, group.count
-        product *= abs(spread)
-    return _log_prior(unknown, unknowns) - log_spreads - count * math.log(product) - misfit / 2
+            for member in range(first, last):
+                _update_concentration(groups[member], unknowns)
+        total += _log_likelihood(first, last, unknowns, groups)
+    return total

@@ -23,6 +23,7 @@ class Unknown(NamedTuple):
     prior: int = t.UNIFORM
     centre: float = 0.0
     spread: float = 0.0
+    switch: int = -1
 
 
 class Sample(NamedTuple):
@@ -185,12 +186,12 @@ def _clint(data: Values) -> Layout:
     living = (*abiotic, t.BIO_RATE, t.DECREASES)
     layout = Layout(
         [
-            Unknown("bio.rate", lower=0, prior=t.RATE),
-            Unknown("abio.rate", lower=0, prior=t.RATE),
+            Unknown("bio.rate", lower=0, prior=t.RATE, switch=t.DECREASES),
+            Unknown("abio.rate", lower=0, prior=t.RATE, switch=t.DEGRADES),
             switch("decreases", "DECREASE"),
             switch("degrades", "DEGRADE"),
             switch("saturates", "SATURATE"),
-            Unknown("saturation", 0, 0, 1),
+            Unknown("saturation", 0, 0, 1, switch=t.SATURATES),
         ],
         {
             t.INACTIVE: abiotic,

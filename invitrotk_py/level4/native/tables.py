@@ -1,6 +1,6 @@
 """The two tables in which the compiled loops get a model: its unknowns and its groups of samples.
 
-A group is all samples with the same prediction, so its count, mean and sum of squares suffice.
+A group is all samples with the same prediction, so its count, mean and variance suffice.
 """
 
 import numpy as np
@@ -17,8 +17,9 @@ UNKNOWN = np.dtype(
         ("moved", "f8"),  # The jumps so far, the later ones weighing more.
         ("adapted", "i8"),
         ("prior", "i8"),
-        ("first", "i8"),  # The groups that depend on it are members[first:last].
+        ("first", "i8"),  # spans[first:last] are the ranges of the groups that depend on it.
         ("last", "i8"),
+        ("switch", "i8"),  # The place of a switch without which it has no effect, or -1.
         ("is_log", "i8"),
         ("is_instrument", "i8"),  # Whether it leaves the true concentrations as they are.
     ]
@@ -27,7 +28,7 @@ GROUP = np.dtype(
     [
         ("count", "f8"),
         ("mean", "f8"),
-        ("squares", "f8"),  # About the mean.
+        ("variance", "f8"),  # The mean square about the mean.
         ("per_dilution", "f8"),
         ("stated", "f8"),  # The standard's or the nominal concentration, in µM.
         ("share", "f8"),  # Of whole plasma.
@@ -35,12 +36,16 @@ GROUP = np.dtype(
         ("time", "f8"),
         ("concentration", "f8"),  # The true one, at the present values of the unknowns.
         ("floor", "f8"),  # The interference, below which the instrument never sees.
+        ("block_end", "i8"),  # Where its block of groups with the same count ends.
         ("kind", "i8"),
         ("day", "i8"),  # The place of its calibration's first unknown.
         ("own", "i8"),  # The place of its replicate's or series' unknown.
         ("scales_background", "i8"),
     ]
 )
+
+# So few standard deviations of 1e-6 to 1e19 can be multiplied within the range of a double.
+LONGEST_BLOCK = 16
 
 # Priors. Clint's two rates are uniform up to a bound that the first threshold sets.
 UNIFORM, NORMAL, EXPONENTIAL, SWITCH, RATE, BOUNDING_THRESHOLD = range(6)
