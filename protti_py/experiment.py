@@ -1,0 +1,116 @@
+"""From a user's long table to curves: the checks, and the order in which R takes the points."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from protti_py.completeness import Design
+from protti_py.curves import Curves
+from rcompat.alerts import InputWarning, warn
+from rcompat.frames import numeric_column, plain_table, require_columns
+from rcompat.printing import as_text
+from rcompat.types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A checked table of responses.
+
+    Attributes
+    ----------
+    table : DataFrame
+        All rows, in plain form.
+    grouping, response, dose : str
+        Its columns.
+    group_of_row, sample_of_row, dose_of_row : ndarray
+        Groups and samples are numbered in sorted order, with a missing name last.
+    group_of_curve : ndarray
+        The number of each curve's group. A group without any value has no curve.
+    names : Series
+        The name of each curve.
+    curves : Curves
+        The points, by sample.
+    """
+
+    table: pd.DataFrame
+    grouping: str
+    response: str
+    dose: str
+    group_of_row: Ints
+    sample_of_row: Ints
+    dose_of_row: Floats
+    group_of_curve: Ints
+    names: "pd.Series[Any]"
+    curves: Curves
+
+    def design(self, rows: Bools | None = None) -> Design:
+        """Return the doses and samples that some rows show, or all."""
+        used = ~np.isnan(self.dose_of_row) & (True if rows is None else rows)
+        return Design(np.unique(self.dose_of_row[used]), np.unique(self.sample_of_row[used]).size)
+
+    def piece_of_row(self, pieces: int) -> Ints:
+        """Deal the groups out in turn, in their order of appearance."""
+        return pd.factorize(self.group_of_row)[0] % pieces
+
+
+def checked_table(data: object, **columns: object) -> pd.DataFrame:
+    """Return the plain form of `data`; each keyword must name another of its columns."""
+    table = plain_table(data, "data")
+    taken: dict[str, str] = {}
+    for argument, column in columns.items():
+        if not isinstance(column, str):
+            raise ValueError(f"{argument} must be the name of a column, not {column!r:.60}.")
+        if taken.setdefault(column, argument) != argument:
+            raise ValueError(f"{taken[column]} and {argument} both name the column {column!r}.")
+    require_columns(table, taken, "data")
+    return table
+
+
+def checked_doses(table: pd.DataFrame, dose: str, logarithmic: bool) -> Floats:
+    """Return the doses, and refuse one at which the model has no value."""
+    doses = numeric_column(table, dose, "data")
+    for row in np.flatnonzero(np.isinf(doses) | (logarithmic & (doses < 0)))[:1]:
+        place = f"data: column {dose!r} has the dose {as_text(doses[row])} in row {row + 1}"
+        if np.isinf(doses[row]):
+            raise ValueError(f"{place}. Doses must be finite; remove that row or give its dose.")
+        raise ValueError(
+            f"{place}, but a log-logistic curve has no value at a negative dose. If the doses are "
+            "logarithms, pass log_logarithmic=False."
+        )
+    return doses
+
+
+def _sorted_codes(column: "pd.Series[Any]") -> Ints:
+    """Give equal names one number, rising as R sorts them in the C locale."""
+    codes, distinct = pd.factorize(column)
+    names = distinct.tolist()
+    if any(isinstance(name, str) for name in names):
+        names = [as_text(name) for name in names]
+    ranks = np.full(len(names) + 1, len(names))
+    ranks[sorted(range(len(names)), key=names.__getitem__)] = np.arange(len(names))
+    return ranks[codes]
+
+
+def read_experiment(
+    data: object, sample: str, grouping: str, response: str, dose: str, logarithmic: bool
+) -> Experiment:
+    """Check a table, and drop exact repeats and the rows without a dose, response or group."""
+    table = checked_table(data, grouping=grouping, response=response, dose=dose)
+    checked_table(table, sample=sample, grouping=grouping)
+    doses = checked_doses(table, dose, logarithmic)
+    responses = numeric_column(table, response, "data")
+    groups, samples = _sorted_codes(table[grouping]), _sorted_codes(table[sample])
+    measured, nameless = ~np.isnan(doses) & ~np.isnan(responses), table[grouping].isna().to_numpy()
+    if lost := np.count_nonzero(measured & nameless):
+        warn(f"{lost} rows have no name in column {grouping!r}, and are left out.", InputWarning)
+    repeated = pd.DataFrame(dict(enumerate([groups, samples, doses, responses]))).duplicated()
+    rows = np.flatnonzero(measured & ~nameless & ~repeated.to_numpy())
+    rows = rows[np.lexsort((doses[rows], samples[rows], groups[rows]))]
+    present, firsts, sizes = np.unique(groups[rows], return_index=True, return_counts=True)
+    names = table[grouping].iloc[rows[firsts]].reset_index(drop=True)
+    curves = Curves(sizes, doses[rows], responses[rows])
+    return Experiment(
+        table, grouping, response, dose, groups, samples, doses, present, names, curves
+    )

@@ -1,0 +1,232 @@
+"""protti's three functions that fit dose-response curves."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from protti_py.analysis import Options, analyse, warn_of_outcomes
+from protti_py.arguments import as_vector
+from protti_py.completeness import Demands
+from protti_py.curves import Curves
+from protti_py.experiment import checked_doses, checked_table, read_experiment
+from protti_py.fits import fit_batch
+from protti_py.result_table import NO_FIT, fit_objects
+from rcompat.alerts import InputWarning, warn
+from rcompat.checks import as_choice, as_count, as_flag, as_number
+from rcompat.frames import numeric_column
+from rcompat.parallel import worker_count
+
+FILTERS = ("post", "pre", "none")
+_MOST_DEFAULT_CORES = 12
+
+
+def _threshold(share: object, count: object, name: str, usual: float) -> tuple[float, float | None]:
+    if count is not None:
+        if share is not None and share != usual:
+            warn(f"{name} is ignored, because n_{name} is given.", InputWarning)
+        return usual, as_number(count, f"n_{name}")
+    fraction = as_number(share, name)
+    if not 0 <= fraction <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, not {share!r}. A count goes in n_{name}.")
+    return fraction, None
+
+
+def _options(given: dict[str, Any], pieces: int | None = None) -> Options:
+    """Check the arguments that both table functions have."""
+    (replicate_share, replicates), (condition_share, conditions) = (
+        _threshold(given[name], given[f"n_{name}"], name, usual)
+        for name, usual in (("replicate_completeness", 0.7), ("condition_completeness", 0.5))
+    )
+    doses = given["complete_doses"]
+    if doses is not None and not (doses := as_vector(doses, "complete_doses")).size:
+        raise ValueError("complete_doses is empty. List every dose, or leave it out.")
+    return Options(
+        filter=as_choice(given["filter"], "filter", FILTERS),
+        demands=Demands(replicate_share, condition_share, replicates, conditions, doses),
+        anova_cutoff=as_number(given["anova_cutoff"], "anova_cutoff"),
+        correlation_cutoff=as_number(given["correlation_cutoff"], "correlation_cutoff"),
+        logarithmic=as_flag(given["log_logarithmic"], "log_logarithmic"),
+        retain_columns=given["retain_columns"],
+        corrected=as_flag(given["corrected"], "corrected"),
+        jobs=worker_count(given.get("jobs", pieces)),
+        pieces=pieces,
+    )
+
+
+def fit_drc_4p(
+    data: pd.DataFrame,
+    sample: str,
+    grouping: str,
+    response: str,
+    dose: str,
+    filter: str = "post",
+    replicate_completeness: float = 0.7,
+    condition_completeness: float = 0.5,
+    n_replicate_completeness: float | None = None,
+    n_condition_completeness: float | None = None,
+    complete_doses: ArrayLike | None = None,
+    anova_cutoff: float = 0.05,
+    correlation_cutoff: float = 0.8,
+    log_logarithmic: bool = True,
+    include_models: bool = False,
+    retain_columns: str | Iterable[str] | None = None,
+    *,
+    corrected: bool = False,
+    jobs: int | None = None,
+) -> Any:
+    """Fit a four-parameter curve to each group that has five doses, then filter and rank them.
+
+    Parameters
+    ----------
+    data : DataFrame
+        One row for each sample and group. An absent row counts as a missing value.
+    sample, grouping, response, dose : str
+        The columns of the sample's name, the precursor, peptide or protein, the response (such as
+        a log2 intensity) and the dose, in any unit.
+    filter : {"post", "pre", "none"}
+        ``post`` marks and ranks the hits, and removes nothing. ``pre`` first removes the
+        incomplete groups, which leaves fewer p-values to adjust. ``none`` only fits.
+    replicate_completeness, condition_completeness : float
+        The next two arguments as shares of the replicates and doses, rounded down.
+    n_replicate_completeness : int, optional
+        The values that a dose needs to count as complete.
+    n_condition_completeness : int, optional
+        The complete doses that a group needs.
+    complete_doses : array_like, optional
+        All doses of the experiment, if `data` does not show them all.
+    anova_cutoff : float
+        The largest adjusted ANOVA p-value of a hit.
+    correlation_cutoff : float
+        The least correlation of a hit's responses with its curve.
+    log_logarithmic : bool
+        Whether the curve is symmetric in the log of the dose, or else in the dose.
+    include_models : bool
+        Whether to return the models too.
+    retain_columns : str or list of str, optional
+        Columns of `data` to carry into the result.
+    corrected : bool
+        Use the global fit within bounds, and repair the other known defects. This adds each
+        parameter's ``_se``, the 95 % interval ``ec_50_lower`` to ``ec_50_upper``,
+        ``ec_50_outside_doses`` and ``on_bound``.
+    jobs : int, optional
+        Threads; -1 for every core. The result does not depend on them.
+
+    Returns
+    -------
+    DataFrame or dict
+        A row for each group that has a value, best first. ``min_model`` and ``max_model`` are in
+        the response's unit and ``ec_50`` in the dose's; with a positive ``hill_coefficient`` the
+        curve runs from the maximum to the minimum. ``plot_curve`` and ``plot_points`` hold
+        DataFrames. ``passed_filter`` is missing for a significant group without a fit. With
+        `include_models`, the table is ``correlations`` in a dict whose ``fit_objects`` holds, by
+        group, what `drc_4p` returns.
+    """
+    options, with_models = _options(locals()), as_flag(include_models, "include_models")
+    experiment = read_experiment(data, sample, grouping, response, dose, options.logarithmic)
+    table, models = pd.DataFrame(), {}
+    if experiment.design().samples:
+        table, experiment, fits = analyse(experiment, options)
+        if with_models:
+            curves = experiment.curves
+            found = fit_objects(curves, fits, logarithmic=options.logarithmic, corrected=corrected)
+            each = zip(experiment.names, found, curves.has_enough_doses, strict=True)
+            models = {name: fit for name, fit, attempted in each if attempted}
+    return {"fit_objects": models, "correlations": table} if with_models else table
+
+
+def parallel_fit_drc_4p(
+    data: pd.DataFrame,
+    sample: str,
+    grouping: str,
+    response: str,
+    dose: str,
+    filter: str = "post",
+    replicate_completeness: float = 0.7,
+    condition_completeness: float = 0.5,
+    n_replicate_completeness: float | None = None,
+    n_condition_completeness: float | None = None,
+    complete_doses: ArrayLike | None = None,
+    anova_cutoff: float = 0.05,
+    correlation_cutoff: float = 0.8,
+    log_logarithmic: bool = True,
+    retain_columns: str | Iterable[str] | None = None,
+    n_cores: int | None = None,
+    *,
+    corrected: bool = False,
+) -> pd.DataFrame:
+    """Do what `fit_drc_4p` does, with the groups dealt into pieces as R deals them.
+
+    As in R, each piece judges completeness by the doses and samples in its own rows, unless
+    `corrected` is set. ``fit_drc_4p(jobs=...)`` is as fast and never depends on the workers.
+
+    Parameters
+    ----------
+    data, sample, grouping, response, dose, filter, replicate_completeness, \
+condition_completeness, n_replicate_completeness, n_condition_completeness, complete_doses, \
+anova_cutoff, correlation_cutoff, log_logarithmic, retain_columns, corrected
+        As for `fit_drc_4p`.
+    n_cores : int, optional
+        The number of pieces and threads; by default the machine's cores, up to 12.
+
+    Returns
+    -------
+    DataFrame
+        That of `fit_drc_4p`, with the group's column before the parameters.
+    """
+    usual = min(os.cpu_count() or 1, _MOST_DEFAULT_CORES)
+    options = _options(locals(), usual if n_cores is None else as_count(n_cores, "n_cores"))
+    experiment = read_experiment(data, sample, grouping, response, dose, options.logarithmic)
+    return analyse(experiment, options)[0] if experiment.design().samples else pd.DataFrame()
+
+
+def drc_4p(
+    data: pd.DataFrame,
+    response: str,
+    dose: str,
+    log_logarithmic: bool = True,
+    pb: Any = None,
+    *,
+    corrected: bool = False,
+) -> dict[str, Any] | str:
+    """Fit one four-parameter curve.
+
+    Parameters
+    ----------
+    data : DataFrame
+        The points. Rows with a missing dose or response are left out.
+    response, dose : str
+        Its columns.
+    log_logarithmic : bool
+        Whether the curve is symmetric in the log of the dose, or else in the dose.
+    pb : object, optional
+        A progress bar, whose ``tick`` or ``update`` is called once.
+    corrected : bool
+        Use the global fit within bounds, which needs five doses.
+
+    Returns
+    -------
+    dict or str
+        ``"no_fit"``, or ``coefficients`` (Hill coefficient, minimum, maximum, EC50), their
+        ``covariance``, ``fitted``, ``residuals``, ``rss``, ``df_residual`` and
+        ``log_logarithmic``. With `corrected`, also ``standard_errors``, the 95 %
+        ``ec_50_interval``, ``ec_50_outside_doses`` and ``on_bound``.
+    """
+    logarithmic = as_flag(log_logarithmic, "log_logarithmic")
+    corrected = as_flag(corrected, "corrected")
+    table = checked_table(data, response=response, dose=dose)
+    doses = checked_doses(table, dose, logarithmic)
+    responses = numeric_column(table, response, "data")
+    if pb is not None:
+        (pb.tick if hasattr(pb, "tick") else pb.update)()
+    used = ~np.isnan(doses) & ~np.isnan(responses)
+    if not used.any():
+        warn(f"There is no fit for {response!r}: no row has both a dose and a response.")
+        return NO_FIT
+    curves = Curves(np.array([used.sum()]), doses[used], responses[used])
+    fits = fit_batch(curves, logarithmic=logarithmic, corrected=corrected, any_doses=not corrected)
+    warn_of_outcomes(pd.Series([response]), fits.outcome)
+    return fit_objects(curves, fits, logarithmic=logarithmic, corrected=corrected)[0]

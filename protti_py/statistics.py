@@ -1,0 +1,97 @@
+"""The tests and summaries of many groups at once, on arrays.
+
+`groups` always gives, for each value, the number of its group, from 0 to ``count - 1``.
+"""
+
+import numpy as np
+
+from rcompat.types import Floats, Ints
+
+
+def group_sums(values: Floats, groups: Ints, count: int) -> Floats:
+    """Return the sum of each group."""
+    return np.bincount(groups, values, count).astype(np.float64)
+
+
+@np.errstate(all="ignore")
+def group_means(values: Floats, groups: Ints, count: int) -> Floats:
+    """Return the mean of each group. A second pass, as in R, makes that of a constant exact."""
+    sizes = np.bincount(groups, minlength=count)
+    first = group_sums(values, groups, count) / sizes
+    second = first + group_sums(values - first[groups], groups, count) / sizes
+    return np.where(np.isfinite(first), second, first)
+
+
+def group_medians(values: Floats, groups: Ints, count: int) -> Floats:
+    """Return the median of each group; none may be empty."""
+    ordered, sizes = values[np.lexsort((values, groups))], np.bincount(groups, minlength=count)
+    starts = np.cumsum(sizes) - sizes
+    medians: Floats = ordered[starts + (sizes - 1) // 2] / 2 + ordered[starts + sizes // 2] / 2
+    return medians
+
+
+@np.errstate(all="ignore")
+def anova(
+    means: Floats, sds: Floats, sizes: Floats, groups: Ints, levels: Ints, *, weighted: bool
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return each group's mean squares between and within its `levels` conditions, F and p.
+
+    The grand mean is that of all values if `weighted`, and protti's mean of the means otherwise.
+    """
+    from scipy.special import fdtrc
+
+    count = levels.size
+    total, grand = group_sums(sizes, groups, count), group_means(means, groups, count)
+    if weighted:
+        grand += group_sums((means - grand[groups]) * sizes, groups, count) / total
+    between = group_sums((means - grand[groups]) ** 2 * sizes, groups, count) / (levels - 1)
+    within = group_sums(sds**2 * (sizes - 1), groups, count) / (total - levels)
+    ratio = between / within
+    return between, within, ratio, fdtrc(levels - 1, total - levels, ratio)
+
+
+def two_sided_p(t: Floats, degrees: Floats) -> Floats:
+    """Return the two-sided p-value of Student's t."""
+    from scipy.special import stdtr
+
+    return np.asarray(2 * stdtr(degrees, -np.abs(t)))
+
+
+@np.errstate(all="ignore")
+def welch(
+    effect: Floats, sd1: Floats, sd2: Floats, n1: Floats, n2: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return the standard error of a difference of means, and t and p for an `effect`."""
+    variance = sd1**2 / n1 + sd2**2 / n2
+    degrees = variance**2 / (sd1**4 / (n1**2 * (n1 - 1)) + sd2**4 / (n2**2 * (n2 - 1)))
+    t = effect / np.sqrt(variance)
+    return np.sqrt(variance), t, two_sided_p(t, degrees)
+
+
+@np.errstate(all="ignore")
+def pearson(x: Floats, y: Floats, groups: Ints, count: int) -> tuple[Floats, Floats]:
+    """Return each group's correlation and its p-value; NaN where either side is constant."""
+    sizes = np.bincount(groups, minlength=count)
+    x, y = (values - group_means(values, groups, count)[groups] for values in (x, y))
+    lengths = np.sqrt(group_sums(x * x, groups, count)) * np.sqrt(group_sums(y * y, groups, count))
+    r = np.clip(group_sums(x * y, groups, count) / lengths, -1, 1)
+    return r, two_sided_p(np.sqrt(sizes - 2) * r / np.sqrt(1 - r * r), sizes - 2.0)
+
+
+def benjamini_hochberg(p: Floats) -> Floats:
+    """Adjust the p-values that are not missing."""
+    order = np.argsort(-p, kind="stable")[: np.count_nonzero(~np.isnan(p))]
+    adjusted = np.full(p.size, np.nan)
+    adjusted[order] = np.minimum.accumulate(order.size / np.arange(order.size, 0, -1) * p[order])
+    return np.minimum(adjusted, 1)
+
+
+@np.errstate(invalid="ignore")
+def unit_range(values: Floats, constant: float = 1.0) -> Floats:
+    """Scale to the range 0 to 1. If the values do not vary, all become `constant`."""
+    present = values[~np.isnan(values)]
+    if not present.size:
+        return values.copy()
+    if present.min() == present.max():
+        return np.full(values.size, constant)
+    return np.asarray((values - present.min()) / (present.max() - present.min()))
