@@ -1,7 +1,9 @@
 """invitroTKstats in Python: plasma binding, hepatic clearance and Caco-2 permeability."""
 
 from invitrotk_py.datasets import data
+from invitrotk_py.example_books import example_workbook
 from invitrotk_py.examples import example_level0, example_level2, example_truth
+from invitrotk_py.fit_plots import plot_estimates
 from invitrotk_py.level0.catalog import check_catalog, create_catalog
 from invitrotk_py.level0.merge import merge_level0
 from invitrotk_py.level1.formatters import format_caco2, format_clint, format_fup_red, format_fup_uc
@@ -31,12 +33,14 @@ __all__ = [
     "example_level0",
     "example_level2",
     "example_truth",
+    "example_workbook",
     "format_caco2",
     "format_clint",
     "format_fup_red",
     "format_fup_uc",
     "merge_level0",
     "plot_clint",
+    "plot_estimates",
     "plot_fup_uc",
     "round_output",
     "sample_verification",

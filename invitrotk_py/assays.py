@@ -97,6 +97,7 @@ CACO2 = Assay(
     ("Blank", "D0", "D2", "R2"),
 )
 ASSAYS = {assay.name: assay for assay in (CLINT, CACO2, UC, RED)}
+BY_KEY = {"red": RED, "uc": UC, "clint": CLINT, "caco2": CACO2}
 
 
 def respelled(table: pd.DataFrame, column: str, labels: tuple[str, ...]) -> pd.DataFrame:

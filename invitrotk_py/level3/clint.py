@@ -72,7 +72,10 @@ def calc_clint_point(
         one may be slower. A failed fit has missing values.
     """
     writes, corrected = as_flag(output_res, "output_res"), as_flag(corrected, "corrected")
-    samples = clint_samples(FILENAME, data_in, good_col, INPUT_DIR)
+    numeric = ("Time", "Test.Nominal.Conc", "Hep.Density")
+    samples = verified_samples(
+        CLINT, FILENAME, data_in, good_col, INPUT_DIR, types=("Blank", "Cvst"), numeric=numeric
+    )
     rows, too_few, in_minutes, short, unsaturated = [], [], [], [], []
     for compound in samples.by("Compound.Name"):
         cells = compound.of_type("Cvst")
@@ -84,7 +87,7 @@ def calc_clint_point(
         if (cells["Time"] > _LONGEST_HOURS).any():
             in_minutes.append(compound.name)
         with np.errstate(all="ignore"):
-            conc, time, response, _ = fitted_wells(compound)
+            conc, time, response = fitted_wells(compound)
             fits, optima = _fit_models(conc, time, response, corrected)
             estimates = _estimates(fits, conc, density, corrected)
             if not corrected and _falls_short(estimates, _estimates(optima, conc, density, False)):
@@ -120,21 +123,8 @@ def calc_clint_point(
     return table
 
 
-def clint_samples(
-    FILENAME: PathLike | None,
-    data_in: pd.DataFrame | None,
-    good_col: str,
-    INPUT_DIR: PathLike | None,
-) -> Samples:
-    """Return the rows that `calc_clint_point` uses."""
-    numeric = ("Time", "Test.Nominal.Conc", "Hep.Density")
-    return verified_samples(
-        CLINT, FILENAME, data_in, good_col, INPUT_DIR, types=("Blank", "Cvst"), numeric=numeric
-    )
-
-
-def fitted_wells(compound: Samples) -> tuple[Floats, Floats, Floats, float]:
-    """Return concentrations, times and responses as the fit sees them, and the responses' unit."""
+def fitted_wells(compound: Samples) -> tuple[Floats, Floats, Floats]:
+    """Return concentrations, times and responses as the fit sees them."""
     blanks, cells = compound.of_type("Blank"), compound.of_type("Cvst")
     conc, time = (
         np.concatenate([np.zeros(len(blanks)), cells[column]])
@@ -148,8 +138,7 @@ def fitted_wells(compound: Samples) -> tuple[Floats, Floats, Floats, float]:
     )
     if response.any():
         response[response == 0] = response[response != 0].min() / 2
-    unit = mean(response[time == 0])
-    return conc, time, response / unit, unit
+    return conc, time, response / mean(response[time == 0])
 
 
 def _fit_models(
