@@ -1,0 +1,203 @@
+"""The confirmed defects of MS-Ana and msAnaLib, and the other ways in which the port differs."""
+
+from rcompat import Defect
+
+_RUNS = ("dmsAnalysis", "analysis")
+_FITS = ("fit1D", "fit1D_MS", "fit2D", *_RUNS)
+_COMPRESSIONS = ("compressMS", "compressAllMS", "pretreatFTICR")
+
+LOD_DIVISOR = Defect(
+    "msana-01",
+    ("quantify", "plotCalibration"),
+    "keep",
+    "The LOD is too low, because its residual sum of squares is divided by n and not by n - 2",
+    "With five points it is 23 % low: 0.144 for 0.186 in the authors' alanine series.",
+    "pass corrected=True to divide by n - 2",
+)
+NARROW_BOUNDS = Defect(
+    "msana-02",
+    _FITS,
+    "keep",
+    "A peak's width or centre ended on a bound of the fit, which biases its area",
+    "The CV width cannot go below 0.8 of its nominal value, though the filter accepts 0.5, and 101 "
+    "of 160 real peaks are narrower. A noise-free area is 6 % high at 0.7 V and 16 % at 0.56 V.",
+    "pass corrected=True to allow every width that peakSpecs accepts, anywhere in the window",
+)
+AREA_BOUNDS = Defect(
+    "msana-03",
+    _FITS,
+    "keep",
+    "An area is held at 1.5 or 0.5 times its first guess and is not the peak's own",
+    "The filter lets such an area pass. In two dimensions, at a CV width of 1.1 V, it is 9 % low "
+    "for an m/z width of 0.3 and 32 % low for 0.4.",
+    "pass corrected=True to fit the area freely",
+)
+REVERSED_TIMES = Defect(
+    "msana-04",
+    _RUNS,
+    "keep",
+    "The time column of _XIC.csv and _fit.csv runs backwards against the other columns",
+    "The first scan's time stands beside the last scan's voltage. Areas are not affected.",
+    "pass corrected=True for each scan's own time",
+)
+SCAN_ABOVE = Defect(
+    "msana-05",
+    ("fit1D_MS", *_RUNS),
+    "keep",
+    "The fit along m/z takes the first scan at or above CV_ref, however far away that is",
+    "With steps of 0.1 V, a CV_ref that lies 0.01 V above a scan gave an area 5.5 % low.",
+    "pass corrected=True to take the nearest scan",
+)
+CARRIED_MZ = Defect(
+    "msana-06",
+    _RUNS,
+    "keep",
+    "The m/z found in one task replaces m/z_ref in the next, so results depend on the tasks' order",
+    "An m/z_ref of 116.2 becomes 116.25. After a task without the peak, the window follows noise.",
+    "pass corrected=True to start every task from the targets table",
+)
+NEGATIVE_WEIGHTS = Defect(
+    "msana-07",
+    _FITS,
+    "keep",
+    "A weighted fit failed, because a negative intensity gets a negative weight",
+    "It struck all 192 weighted fits along m/z or in two dimensions that were tried on FT-ICR "
+    "peaks after baseline correction.",
+    "pass corrected=True to count negative intensities as zeros",
+)
+LAST_TASK_ONLY = Defect(
+    "msana-08",
+    _RUNS,
+    "keep",
+    "The returned table holds the last task only, though the files of all tasks are written",
+    "The manual promises the results of all tasks.",
+    "pass corrected=True, or call gatherResults, for all of them",
+)
+ROUNDED_GRID = Defect(
+    "msana-09",
+    _COMPRESSIONS,
+    "keep",
+    "The ends of the compression grid are rounded to whole m/z values",
+    "A spectrum from 115.6 to 119.3 keeps 116.0 to 119.0, and loses any peak beyond.",
+    "pass corrected=True for the exact ends",
+)
+SHARED_TAG = Defect(
+    "msana-10",
+    (*_RUNS, "gatherResults", "checkRep", "quantify"),
+    "refuse",
+    "Spectra whose names agree up to the first dot, such as C0.1_a and C0.5_a, get the same tag",
+    "The second task's files replace the first one's.",
+    "the run is refused before anything is written, and both tasks are named",
+)
+APOSTROPHE = Defect(
+    "msana-11",
+    ("readTargetsFile", "readTasksFile"),
+    "fix",
+    "An apostrophe in a name opens a quotation",
+    "Rows vanish or merge without a message.",
+    "an apostrophe is part of the name",
+)
+QUANTIFY_STOPS = Defect(
+    "msana-12",
+    ("quantify",),
+    "fix",
+    "The script tests a whole vector in one condition, which R refuses from 4.2 on",
+    "Every calibration with more than one point stops.",
+    "the calibration is computed as earlier versions of R did",
+)
+NO_DEFAULT_FIT = Defect(
+    "msana-13",
+    _RUNS,
+    "fix",
+    "Leaving out fit_dim stops the run from R 4.2 on",
+    "The documented default cannot be used.",
+    "fit_dim is 1 unless it is given",
+)
+PATH_COLUMN = Defect(
+    "msana-14",
+    _RUNS,
+    "fix",
+    "The tasks' column Path, as the manual spells it, is ignored",
+    "Spectra in sub-folders are not found.",
+    "Path and path both work",
+)
+FEW_COLUMNS = Defect(
+    "msana-15",
+    ("readTargetsFile",),
+    "fix",
+    "A targets file with commas and fewer than four columns is read as a single column",
+    "A run without CV_ref, which the manual allows, stops.",
+    "the separator is found from the content",
+)
+TWO_SCANS = Defect(
+    "msana-16",
+    _RUNS,
+    "fix",
+    "Of exactly two scans at one voltage, both are dropped",
+    "The run stops.",
+    "the two are averaged",
+)
+ONE_TARGET_STOPS_ALL = Defect(
+    "msana-17",
+    _RUNS,
+    "fix",
+    "A target outside the m/z or CV range, or a singular fit to noise, stops the run",
+    "The task's other results and all later tasks are lost.",
+    "that target gets a blank row and a warning",
+)
+SLASH_IN_NAME = Defect(
+    "msana-18",
+    _RUNS,
+    "fix",
+    "A slash in a target's name is taken for a folder when its figure is saved",
+    "The run stops.",
+    "file names get an underscore in its place, and tables keep the name",
+)
+GAPS_STOP_CHECK = Defect(
+    "msana-19",
+    ("checkRep",),
+    "fix",
+    "A missing peak, or one standard that serves two analytes, stops the script",
+    "No compilation is written.",
+    "missing peaks are left out of means and plots, and a standard's mean is listed once",
+)
+TRAPZ_MISSING = Defect(
+    "msana-20",
+    ("trapz",),
+    "fix",
+    "The integral of one point, or of integers whose sum passes 2^31, is missing",
+    "An intense peak in a file of whole numbers cannot be fitted.",
+    "one point gives 0, and all sums are in floating point",
+)
+CUT_OFF_FLANKS = Defect(
+    "msana-21",
+    ("fit1D", *_RUNS),
+    "keep",
+    "The fit along CV misses part of an area, as the channels of its m/z window do not cover or "
+    "resolve the peak",
+    "With Esquire's window, a noise-free area is 0.3 % low at an m/z width of 0.4 and 2 % at 0.5.",
+    "pass corrected=True to allow for that with a Gaussian along m/z",
+)
+
+DEFECTS: tuple[Defect, ...] = tuple(
+    record for record in list(globals().values()) if isinstance(record, Defect)
+)
+
+DIFFERENCES: tuple[str, ...] = (
+    "Peaks are fitted with SciPy's bounded solver and not with PORT, so a fit to pure noise may "
+    "end in another minimum, and a value on a rounding boundary may differ in its last digit.",
+    "The res of a fit is a mapping with estimate, std_error and deviance, or None after a failure.",
+    "dataRepo, figRepo and tabRepo are folders with or without a closing slash, and missing "
+    "output folders are made.",
+    "Names of targets and standards stay text, also NA and 007, and spaces around cells are "
+    "dropped.",
+    "A spectrum with a missing value, or with another number of channels than its field 8 states, "
+    "is refused, and one whose m/z axis changes between scans gets a warning.",
+    "A compression that would keep no channel, or would replace its own input, is refused.",
+    "checkRep saves its plots, works without numbers in dilu, and gives missing ratios and a "
+    "warning for a standard that was never analysed.",
+    "The scripts return their tables, and the compressions a summary.",
+    "_ctrlParams.yaml holds numbers in full, where R rounds them to seven decimals, and records "
+    "corrected=True.",
+    "Of gPars, the entries pty, mar, mgp and tcl are accepted and have no effect.",
+)

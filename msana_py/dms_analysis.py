@@ -1,0 +1,187 @@
+"""Peak areas for all tasks and targets."""
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from msana_py import defects
+from msana_py.arguments import as_ms_type, as_user_tag
+from msana_py.figures.style import style_of
+from msana_py.files.batch import Batch
+from msana_py.files.control import control_text
+from msana_py.files.names import inside, stem_of
+from msana_py.files.tables import stacked
+from msana_py.numerics.peaks import Fitter
+from msana_py.run.fitting import fit_task
+from msana_py.run.plan import Choices, read_targets, read_tasks
+from msana_py.run.reading import read_excerpts
+from msana_py.run.reporting import Reporter
+from msana_py.specs import checked_specs
+from rcompat.checks import as_choice, as_flag
+from rcompat.parallel import parallel_map
+from rcompat.types import PathLike
+
+
+def dmsAnalysis(
+    taskTable: PathLike,
+    tgTable: PathLike,
+    dataRepo: PathLike = "../data/",
+    figRepo: PathLike = "../results/figs/",
+    tabRepo: PathLike = "../results/tables/",
+    ms_type: str = "esquire",
+    fit_dim: float = 1,
+    filter_results: bool = True,
+    userTag: str | None = None,
+    save_figures: bool = True,
+    plot_maps: bool = False,
+    fallback: bool = True,
+    correct_overlap: bool = False,
+    weighted_fit: bool = False,
+    refine_CV0: bool = True,
+    debug: bool = False,
+    gPars: Mapping[str, Any] | None = None,
+    peakSpecs: Mapping[str, Any] | None = None,
+    *,
+    corrected: bool = False,
+    jobs: int | None = None,
+) -> pd.DataFrame:
+    """Fit every target's peak in every task, and write each task's tables and figures.
+
+    All input files are read and checked before the first fit, and no file is replaced until all
+    are ready.
+
+    Parameters
+    ----------
+    taskTable, tgTable : path
+        The tables of tasks and of targets, in `dataRepo`.
+    dataRepo, figRepo, tabRepo : path
+        The folders of the data, of the figures and of the result tables.
+    ms_type : {"esquire", "fticr"}
+        The instrument.
+    fit_dim : {1, 2, 0}
+        Fit along CV, in both dimensions, or along m/z in the scan at ``CV_ref``.
+    filter_results : bool
+        Blank the rows whose widths or area `peakSpecs` does not accept.
+    userTag : str, optional
+        The end of the files' tag; by default ``fit_dim_1`` and so on.
+    save_figures : bool
+        Save a PNG for each task and target.
+    plot_maps : bool
+        With `save_figures`, also save an overview of each task.
+    fallback : bool
+        Fit along CV where the fit in both dimensions fails.
+    correct_overlap : bool
+        Has no effect, as in R.
+    weighted_fit : bool
+        Weigh each point by 1 / intensity.
+    refine_CV0 : bool
+        Move each CV window to the highest scan within it.
+    debug : bool
+        Stop after the first target of the first task.
+    gPars, peakSpecs : mapping, optional
+        Changes to single entries of `setgPars` and `getPeakSpecs`.
+    corrected : bool
+        Repair the known defects.
+    jobs : int, optional
+        Tasks to work on at once; -1 for every core. The results do not depend on it.
+
+    Returns
+    -------
+    DataFrame
+        The ``_results.csv`` of the last task, or of all with `corrected`. Its ``attrs["files"]``
+        lists the files that were written.
+    """
+    ms_type, dimension = as_ms_type(ms_type), as_choice(fit_dim, "fit_dim", (0, 1, 2))
+    user_tag, style = as_user_tag(userTag, dimension), style_of(gPars)
+    is_drawn = as_flag(save_figures, "save_figures")
+    choices = Choices(
+        ms_type,
+        dimension,
+        checked_specs(ms_type, peakSpecs),
+        Fitter(as_flag(weighted_fit, "weighted_fit"), as_flag(corrected, "corrected")),
+        as_flag(filter_results, "filter_results"),
+        as_flag(fallback, "fallback"),
+        as_flag(refine_CV0, "refine_CV0"),
+        style if is_drawn else None,
+        as_flag(plot_maps, "plot_maps") and is_drawn,
+    )
+    places = {"taskTable": taskTable, "tgTable": tgTable, "dataRepo": _with_slash(dataRepo)}
+    control = control_text(_recorded(choices) | places | {"userTag": user_tag})
+    first = slice(1 if as_flag(debug, "debug") else None)
+    targets = read_targets(inside(dataRepo, tgTable))
+    tasks = read_tasks(inside(dataRepo, taskTable), dataRepo, user_tag)[first]
+    excerpts = read_excerpts(tasks, targets.iloc[first], choices, jobs)
+
+    reporter = Reporter(targets, choices, excerpts)
+    outcomes = parallel_map(partial(fit_task, choices), excerpts, jobs=jobs, description="Fitting")
+    with Batch() as batch:
+        for task, excerpt, outcome in zip(tasks, excerpts, outcomes, strict=True):
+            reporter.add_tables(batch, Path(tabRepo), task, excerpt, outcome)
+            batch.write(Path(tabRepo, f"{stem_of(task.tag)}_ctrlParams.yaml"), control)
+            reporter.add_pictures(batch, Path(figRepo), outcome)
+    reporter.warn()
+    if len(tasks) > 1 and not corrected:
+        defects.LAST_TASK_ONLY.warn()
+    results = stacked(reporter.tables) if corrected else reporter.tables[-1]
+    results.attrs["files"] = [str(path) for path in batch.paths]
+    return results
+
+
+def analysis(
+    taskTable: PathLike,
+    tgTable: PathLike,
+    dataRepo: PathLike = "../data/",
+    figRepo: PathLike = "../results/figs/",
+    tabRepo: PathLike = "../results/tables/",
+    ms_type: str = "esquire",
+    fit_dim: float = 1,
+    filter_results: bool = True,
+    area_min: float | None = None,
+    userTag: str | None = None,
+    save_figures: bool = True,
+    plot_maps: bool = False,
+    fallback: bool = True,
+    correct_overlap: bool = False,
+    weighted_fit: bool = False,
+    refine_CV0: bool = True,
+    debug: bool = False,
+    gPars: Mapping[str, Any] | None = None,
+    peakSpecs: Mapping[str, Any] | None = None,
+    *,
+    corrected: bool = False,
+    jobs: int | None = None,
+) -> pd.DataFrame:
+    """Run the script ``analysis.R``: `dmsAnalysis`, with one more control variable.
+
+    Parameters
+    ----------
+    area_min : float, optional
+        The area that a peak must exceed to pass the filter; by default that of `peakSpecs`, 10.
+    """
+    arguments = dict(locals())
+    if arguments.pop("area_min") is not None:
+        specs = checked_specs(as_ms_type(ms_type), peakSpecs)
+        arguments["peakSpecs"] = specs | {"area_min": area_min}
+    return dmsAnalysis(**arguments)
+
+
+def _recorded(choices: Choices) -> dict[str, Any]:
+    return choices.specs | {
+        "ms_type": choices.ms_type,
+        "filter_results": choices.filter_results,
+        "fit_dim": choices.fit_dim,
+        "fallback": choices.fallback,
+        "weighted_fit": choices.fitter.weighted,
+        "refine_CV0": choices.refine,
+        "corrected": choices.fitter.corrected,
+    }
+
+
+def _with_slash(folder: PathLike) -> str:
+    """Spell a folder so that R, which pastes names onto it, could repeat the run."""
+    name = os.fspath(folder)
+    return name if not name or name.endswith(("/", os.sep)) else f"{name}/"

@@ -1,0 +1,1 @@
+"""The figures. Their modules load matplotlib only when something is drawn."""

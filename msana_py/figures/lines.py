@@ -1,0 +1,66 @@
+"""The pages of calibration lines."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from msana_py.numerics.regression import Line
+from rcompat.figures import PALETTE, literal, new_figure
+from rcompat.types import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROWS, _COLUMNS = 3, 2
+_WIDTH, _ROW_HEIGHT = 7, 10 / 3
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """An analyte's ratios of concentration (`x`) and of area (`y`), and the lines through them."""
+
+    name: str
+    standard_name: str
+    x: Floats
+    y: Floats
+    uncertainty: Floats
+    line: Line
+    through_origin: Line
+    lod: float
+
+
+def calibration_pages(calibrations: list[Calibration], *, whole_pages: bool) -> Iterator["Figure"]:
+    """Yield a figure for every six analytes; the last is shorter unless `whole_pages`."""
+    if not calibrations:
+        empty = new_figure(_WIDTH, _ROW_HEIGHT)
+        empty.text(0.5, 0.5, "No analyte has a ratio to calibrate.", ha="center")
+        yield empty
+    for start in range(0, len(calibrations), _ROWS * _COLUMNS):
+        shown = calibrations[start : start + _ROWS * _COLUMNS]
+        rows = _ROWS if whole_pages else -(-len(shown) // _COLUMNS)
+        figure = new_figure(_WIDTH, rows * _ROW_HEIGHT)
+        grid = figure.add_gridspec(rows, _COLUMNS)
+        for place, calibration in enumerate(shown):
+            _draw(figure.add_subplot(grid[place]), calibration)
+        yield figure
+
+
+def _draw(axes: Any, calibration: Calibration) -> None:
+    x, y = calibration.x, calibration.y
+    fine = np.linspace(0, 1.05 * x.max(), 50)
+    lines = {"With intercept": calibration.line, "Through 0": calibration.through_origin}
+    for (label, line), colour in zip(lines.items(), (PALETTE[2], PALETTE[1]), strict=True):
+        heights, margin = line.at(fine), line.margin(fine)
+        axes.plot(fine, heights, color=colour, linewidth=1, label=f"{label}, 95 % band")
+        axes.fill_between(fine, heights - margin, heights + margin, color=colour, alpha=0.15, lw=0)
+    axes.errorbar(x, y, 2 * np.abs(calibration.uncertainty), fmt="o", color=PALETTE[0], ms=4)
+    if np.isfinite(calibration.lod):
+        label = f"LOD = {calibration.lod:.3g}"
+        axes.axvline(calibration.lod, color=PALETTE[7], linestyle="--", linewidth=1, label=label)
+    axes.set_xlim(0, fine[-1] if fine[-1] > 0 else 1)
+    axes.set_ylim(0, 1.3 * y.max() if y.max() > 0 else 1)
+    axes.set_title(literal(f"{calibration.name} / {calibration.standard_name}"), size=11)
+    axes.set(xlabel="Concentration / CIS_ref", ylabel="Ratio of areas (± 2 u)")
+    axes.legend(loc="upper left", fontsize=7.5, frameon=False)

@@ -1,0 +1,111 @@
+"""The graphical parameters, and what they mean for our figures."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from msana_py.specs import overridden
+from rcompat.checks import as_count, as_number
+from rcompat.figures import new_figure
+from rcompat.types import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Seven steps of Paul Tol's smooth rainbow, from brown to purple.
+_COLOURS = ("#521913", "#DD3F26", "#E1A239", "#89BB6B", "#549EB1", "#5B5FAF", "#AB7EB8")
+_HEIGHT_INCHES = 5
+_PIXELS = (100, 10_000)
+HEAT = "YlOrRd"
+
+
+def setgPars() -> dict[str, Any]:
+    """Return the default graphical parameters.
+
+    Returns
+    -------
+    dict
+        ``cols``, seven colours, and the same at 20 % and 50 % opacity (``cols_tr``, ``cols_tr2``);
+        ``lwd``, ``cex`` and ``cex.leg``, which scale lines, text and captions; and ``reso``, the
+        height of a PNG in pixels and half its width. ``pty``, ``mar``, ``mgp`` and ``tcl`` are
+        R's, and have no effect here.
+    """
+    return {
+        "cols": list(_COLOURS),
+        "cols_tr": [f"{colour}33" for colour in _COLOURS],
+        "cols_tr2": [f"{colour}80" for colour in _COLOURS],
+        "pty": "s",
+        "mar": [3.0, 3.0, 3.0, 0.5],
+        "mgp": [2.0, 0.75, 0.0],
+        "tcl": -0.5,
+        "lwd": 4.0,
+        "cex": 4.0,
+        "cex.leg": 0.7,
+        "reso": 1200.0,
+    }
+
+
+@dataclass(frozen=True)
+class Style:
+    """Colours by their use, sizes in points, and a figure's height in pixels."""
+
+    mark: str
+    data: str
+    fit: str
+    window: str
+    contour: str
+    line_width: float
+    font_size: float
+    caption_size: float
+    pixels: int
+
+    def figure(self, **options: Any) -> "Figure":
+        """Return an empty figure, twice as wide as it is high."""
+        dpi = self.pixels / _HEIGHT_INCHES
+        return new_figure(2 * _HEIGHT_INCHES, _HEIGHT_INCHES, dpi=dpi, **options)
+
+
+def style_of(changes: object) -> Style:
+    """Return the style that a ``gPars`` argument asks for."""
+    if isinstance(changes, Mapping):
+        changes = {"cex.leg" if key == "cex_leg" else key: value for key, value in changes.items()}
+    chosen = overridden(setgPars(), changes, "gPars")
+    width, text, caption = (
+        as_number(chosen[n], n, positive=True) for n in ("lwd", "cex", "cex.leg")
+    )
+    pixels = as_count(chosen["reso"], "reso", least=_PIXELS[0])
+    if pixels > _PIXELS[1]:
+        raise ValueError(f"reso must be at most {_PIXELS[1]} pixels, not {pixels}.")
+    # R's cex and lwd count pixels, so they shrink with the picture only as far as is readable.
+    font_size = float(np.clip(2.75 * text, 7, 16))
+    return Style(
+        *(_colour(chosen, *at) for at in (("cols", 1), ("cols", 3), ("cols", 5))),
+        _colour(chosen, "cols_tr", 3),
+        _colour(chosen, "cols_tr2", 4),
+        line_width=0.35 * width,
+        font_size=font_size,
+        caption_size=font_size * caption / 0.8,
+        pixels=pixels,
+    )
+
+
+def _colour(chosen: Mapping[str, Any], entry: str, place: int) -> str:
+    colours = np.atleast_1d(chosen[entry]).tolist()
+    colour = str(colours[place % len(colours)]) if colours else ""
+    if not re.fullmatch(r"#[0-9A-Fa-f]{6}([0-9A-Fa-f]{2})?", colour):
+        from matplotlib.colors import is_color_like
+
+        if not is_color_like(colour):
+            raise ValueError(f"gPars: {colour!r} in {entry} is no colour. Write it as '#RRGGBB'.")
+    return colour
+
+
+def cell_edges(centres: Floats) -> Floats:
+    """Return the borders of the cells of a map."""
+    if centres.size < 2:
+        return np.array([centres[0] - 0.5, centres[0] + 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

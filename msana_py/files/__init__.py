@@ -1,0 +1,1 @@
+"""The files that MS-Ana reads and writes."""

@@ -1,0 +1,89 @@
+"""Where a project's files lie, and what a run calls those that it writes."""
+
+import os
+import unicodedata
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from msana_py import defects
+from rcompat.alerts import InputWarning, warn
+from rcompat.files import safe_name
+from rcompat.printing import as_text, is_missing
+from rcompat.types import PathLike
+
+
+def makeTag(CVTable: PathLike, msTable: PathLike, userTag: str) -> str:
+    """Return the start of the names of a task's files.
+
+    Parameters
+    ----------
+    CVTable : str
+        The name of the DMS log. Its date stands between the first space and the next ``-``.
+    msTable : str
+        The name of the spectrum, which counts up to its first dot.
+    userTag : str
+        The end of the tag. It may be empty.
+
+    Examples
+    --------
+    >>> makeTag("Fichier_Dims 20190517-000000.txt", "C0_1.d.ascii", "fit_dim_2")
+    '20190517_C0_1_fit_dim_2'
+    """
+    words, spectrum, ending = as_text(CVTable).split(" "), as_text(msTable), as_text(userTag)
+    date = words[1].partition("-")[0] if len(words) > 1 and words[1] else "NA"
+    root = spectrum.partition(".")[0] if spectrum else "NA"
+    return f"{date}_{root}_{ending}" if ending else f"{date}_{root}"
+
+
+def stem_of(tag: str) -> str:
+    """Return a tag as it may stand at the start of a file's name."""
+    return safe_name(f"{tag}_").removesuffix("_")
+
+
+def sub_folders(tasks: pd.DataFrame) -> list[str]:
+    """Return what stands before the name of each task's spectrum."""
+    column = tasks.get("path", tasks.get("Path", [None] * len(tasks)))
+    return ["" if is_missing(cell) or cell == "NA" else as_text(cell) for cell in column]
+
+
+def distinct_tags(tasks: pd.DataFrame, user_tag: str, *, allow_repeats: bool = False) -> list[str]:
+    """Return each task's tag, and refuse two tasks whose files would share a name."""
+    sources = list(zip(sub_folders(tasks), tasks["MS_file"], tasks["DMS_file"], strict=True))
+    tags = [makeTag(log, spectrum, user_tag) for _, spectrum, log in sources]
+    owners: dict[str, int] = {}
+    for row, tag in enumerate(tags):
+        owner = owners.setdefault(unicodedata.normalize("NFC", stem_of(tag)).casefold(), row)
+        if owner == row:
+            continue
+        both = " and ".join(f"{i + 1} ({sources[i][0]}{sources[i][1]})" for i in (owner, row))
+        if not (allow_repeats and sources[owner] == sources[row]):
+            raise ValueError(
+                f"[{defects.SHARED_TAG.id}] The tasks {both} both get the tag {tag!r}, so they "
+                "would share their result files. Rename one spectrum before its first dot."
+            )
+        warn(f"The tasks {both} are the same, so their results count twice.", InputWarning)
+    return tags
+
+
+def inside(folder: PathLike, *parts: PathLike) -> Path:
+    """Find a file: by R's plain concatenation, else as parts of a path, perhaps from Windows."""
+    names = [os.fspath(part) for part in parts]
+    joined = Path(folder, *names)
+    spellings = (
+        Path(f"{Path(folder)}/{''.join(names)}"),
+        joined,
+        Path(folder, *(name.replace("\\", "/") for name in names)),
+    )
+    return next((path for path in spellings if os.path.exists(path)), joined)  # noqa: PTH110
+
+
+def dated_stem(folder: PathLike, user_tag: str, ending: str) -> str:
+    """Return ``TIME_userTag``, a second later if an earlier run's file has that name."""
+    moment = datetime.now()
+    while True:
+        stem = stem_of(f"{moment:%Y_%m_%d_%H_%M_%S}{'_' * bool(user_tag)}{user_tag}")
+        if not Path(folder, stem + ending).exists():
+            return stem
+        moment += timedelta(seconds=1)

@@ -1,0 +1,175 @@
+"""Esquire and FT-ICR exports, checked line by line."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from msana_py.arguments import as_ms_type
+from msana_py.files.scan_text import HEAD_FIELDS, ScanText, scan_lines
+from rcompat.alerts import InputWarning, warn
+from rcompat.frames import NUMBER
+from rcompat.types import Floats, PathLike
+
+_NUMBER_CHARACTERS = b"0123456789.+-eE"
+_INSTRUMENTS = {"esquire": "an Esquire", "fticr": "an FT-ICR"}
+_UNSIGNED = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+_RANGE = re.compile(rf"{_UNSIGNED}-.*", re.ASCII)
+_COUNT = re.compile(rf"(\d{{1,12}})(?:\.0*)?\s*(?:/{_UNSIGNED})?", re.ASCII)
+_LONGEST_HEAD_FIELD = 100
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """An export. `doubt` is what its user should be warned of, if anything."""
+
+    mz: Floats
+    time: Floats
+    intensity: Floats
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class Head:
+    """What a line's first fields state. Only an Esquire states its first m/z and its step."""
+
+    time: float
+    count: int
+    axis: tuple[float, ...]
+
+
+def getMS(file: PathLike, ms_type: str = "esquire") -> dict[str, Any]:
+    """Read a series of mass spectra, plain or gzipped.
+
+    Parameters
+    ----------
+    file : path
+        The instrument's text export, with one scan on each line.
+    ms_type : {"esquire", "fticr"}
+        The instrument.
+
+    Returns
+    -------
+    dict
+        ``mz``, of each channel; ``time``, of each scan, in the file's unit; and ``MS``, the
+        intensities, with the shape (scans, channels).
+    """
+    spectrum = read_spectrum(file, as_ms_type(ms_type))
+    if spectrum.doubt:
+        warn(spectrum.doubt, InputWarning)
+    return {"mz": spectrum.mz, "time": spectrum.time, "MS": spectrum.intensity}
+
+
+def read_spectrum(path: PathLike, ms_type: str) -> Spectrum:
+    """Do the work of `getMS`, without warning."""
+    # This buffer grows in place; a list of rows would need the matrix's memory twice.
+    intensities, times, doubt = array("d"), [], ""
+    first: Head | None = None
+    mz = np.empty(0)
+    with scan_lines(path) as lines:
+        for line in lines:
+            head = read_head(line, ms_type, first)
+            first = first or head
+            times.append(head.time)
+            axis = array("d")
+            for piece, before in checked_pieces(line, head, ms_type):
+                values = parse_piece(piece, line.where, ms_type, before)
+                intensities.frombytes(values[:, -1].tobytes())
+                axis.frombytes(values[:, :-1].tobytes())
+            previous, mz = mz, np.frombuffer(axis)
+            if head.axis != first.axis or (previous.size and not np.array_equal(previous, mz)):
+                doubt = doubt or moved_axis(line.where, "first" if first.axis else "last")
+    if first and first.axis:
+        mz = first.axis[0] + np.arange(first.count) * first.axis[1]
+    return Spectrum(mz, np.array(times), np.frombuffer(intensities).reshape(len(times), -1), doubt)
+
+
+def moved_axis(where: str, used: str) -> str:
+    """Word the warning about scans that do not share their m/z values."""
+    return (
+        f"{where} has other m/z values than the scan before it. As in R, those of the {used} scan "
+        "stand for all, so check that the file holds a single run."
+    )
+
+
+def read_head(line: ScanText, ms_type: str, first: Head | None) -> Head:
+    """Read a line's first fields; `first` are those of the file's first line."""
+    fields = [field[:_LONGEST_HEAD_FIELD] for field in line.head]
+    stated = _COUNT.fullmatch(fields[-1]) if len(fields) == HEAD_FIELDS else None
+    if stated is None or not int(stated[1]):
+        raise ValueError(
+            f"{line.where} is cut off, or is no scan: it should start with {HEAD_FIELDS} fields, "
+            "from the time to the number of channels. Export the spectrum again as a profile."
+        )
+    found = "esquire" if stated[2] else "fticr"
+    if found != ms_type and first is None:
+        raise ValueError(
+            f"{line.where} is from {_INSTRUMENTS[found]} export, but ms_type is {ms_type!r}. "
+            f"Set ms_type to {found!r}."
+        )
+    low = _RANGE.fullmatch(fields[6])
+    axis = (float(low[1]), float(stated[2])) if low and stated[2] else ()
+    if found != ms_type or (stated[2] and not (axis and axis[1] > 0 and sum(axis) < 1e100)):
+        raise ValueError(
+            f"{line.where} does not state its channels as {_INSTRUMENTS[ms_type]} export does: "
+            f"fields 7 and 8 are {fields[6]!r} and {fields[7]!r}."
+        )
+    if not _is_number(fields[0]):
+        raise ValueError(f"{line.where} should start with the time, not with {fields[0]!r}.")
+    head = Head(float(fields[0]), int(stated[1]), axis)
+    if first and head.count != first.count:
+        raise ValueError(
+            f"{line.where} has {head.count} channels, but the first scan has {first.count}. "
+            "Export all scans as profiles over one range."
+        )
+    return head
+
+
+def checked_pieces(line: ScanText, head: Head, ms_type: str) -> Iterator[tuple[str, int]]:
+    """Yield runs of well-formed fields, each with the number of channels before it."""
+    seen, layout = 0, b" ," if ms_type == "fticr" else b","
+    for piece in line.pieces:
+        count = piece.count(",") + 1
+        if seen + count <= head.count:
+            if piece.encode().translate(None, _NUMBER_CHARACTERS) != (layout * count)[:-1]:
+                piece = _tidied(piece, line.where, ms_type, seen)
+            yield piece, seen
+        seen += count
+    if seen != head.count:
+        raise ValueError(
+            f"{line.where} has {seen} channels, but states {head.count}. The file is cut off or "
+            "ragged: copy or export it again."
+        )
+
+
+def parse_piece(piece: str, where: str, ms_type: str, before: int) -> Floats:
+    """Return a row for each field: the intensity, after the m/z if the file has that."""
+    width = 2 if ms_type == "fticr" else 1
+    with suppress(ValueError):
+        if piece:
+            values = np.loadtxt([piece.replace(" ", ",")], delimiter=",", comments=None, ndmin=1)
+            if np.isfinite(values).all():
+                return values.reshape(-1, width)
+    return parse_piece(_tidied(piece, where, ms_type, before), where, ms_type, before)
+
+
+def _tidied(piece: str, where: str, ms_type: str, before: int) -> str:
+    """Take stray spaces out, or name the first field that is wrong."""
+    width, wanted = (2, "an m/z and an intensity") if ms_type == "fticr" else (1, "an intensity")
+    fields = [field.split() for field in piece.split(",")]
+    for place, words in enumerate(fields, HEAD_FIELDS + before + 1):
+        if len(words) != width or not all(map(_is_number, words)):
+            raise ValueError(
+                f"{where}: field {place} should hold {wanted}, but has {' '.join(words)!r:.40}. "
+                "The file is damaged or cut off: copy or export it again."
+            )
+    return ",".join(map(" ".join, fields))
+
+
+def _is_number(text: str) -> bool:
+    is_spelled = len(text) <= 10 * _LONGEST_HEAD_FIELD and NUMBER.fullmatch(text)
+    return bool(is_spelled and abs(float(text)) < np.inf)

@@ -1,0 +1,214 @@
+"""The three fits of one peak, with R's arguments and R's entries."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from msana_py import defects
+from msana_py.arguments import as_scans, number_or_nan
+from msana_py.numerics.gaussians import integrate
+from msana_py.numerics.peaks import Fit, Fitter, Widths
+from msana_py.numerics.windows import Window, around, first_scan_from, locate, nearest_scan
+from msana_py.parameters import as_res
+from rcompat.checks import as_flag, as_number
+from rcompat.types import Floats
+
+
+def fit1D(
+    mz0: float,
+    CV0: float | None,
+    dmz: float,
+    dCV: float,
+    mz: ArrayLike,
+    CV: ArrayLike,
+    MS: ArrayLike,
+    fwhm_cv_nom: float,
+    weighted: bool = False,
+    refine_CV0: bool = False,
+    correct_overlap: bool = False,
+    *,
+    corrected: bool = False,
+) -> dict[str, Any]:
+    """Fit a Gaussian along CV to the scans' integrals over a window of m/z.
+
+    Parameters
+    ----------
+    mz0, CV0 : float
+        Where the peak is expected; `CV0` in volts, or None for the top of the ion current.
+    dmz, dCV : float
+        The full widths of the windows.
+    mz, CV : array_like
+        The m/z of each channel, and the voltage of each scan.
+    MS : array_like, shape (scans, channels)
+        The intensities.
+    fwhm_cv_nom : float
+        The expected full width at half maximum, in volts.
+    weighted : bool
+        Weigh each point by 1 / intensity.
+    refine_CV0 : bool
+        First move the CV window to the highest scan within it.
+    correct_overlap : bool
+        Has no effect, as in R.
+    corrected : bool
+        Repair the known defects. Widths from 0.5 to 1.5 times the expected one are then allowed.
+
+    Returns
+    -------
+    dict
+        ``res``, for `getPars`, is None if the fit failed. ``mz0``, ``mz1`` and ``mz2`` are the
+        centre and ends of the m/z window, ``CVf`` and ``mMS`` the points that were fitted, and
+        ``mMStot`` the ion current of all scans.
+    """
+    fitter, widths = _fitter(weighted, corrected), _cv_widths(fwhm_cv_nom)
+    window = _located(mz0, CV0, dmz, dCV, mz, CV, MS, refine_CV0)
+    return window_entries(window, dmz, _warned(fitter.along_cv(window, dmz, dCV, widths), mz0))
+
+
+def fit2D(
+    mz0: float,
+    CV0: float | None,
+    dmz: float,
+    dCV: float,
+    mz: ArrayLike,
+    CV: ArrayLike,
+    MS: ArrayLike,
+    fwhm_mz_nom: float,
+    fwhm_cv_nom: float,
+    weighted: bool = False,
+    refine_CV0: bool = False,
+    correct_overlap: bool = False,
+    *,
+    corrected: bool = False,
+) -> dict[str, Any]:
+    """Fit the product of a Gaussian in m/z and one in CV.
+
+    Parameters
+    ----------
+    mz0, CV0, dmz, dCV, mz, CV, MS, weighted, refine_CV0, correct_overlap, corrected
+        As for `fit1D`, whose area is the same quantity.
+    fwhm_mz_nom, fwhm_cv_nom : float
+        The expected full widths at half maximum, in m/z and in volts.
+
+    Returns
+    -------
+    dict
+        The entries of `fit1D`, and the window's channels ``mzloc`` and intensities ``MSloc``.
+    """
+    fitter = _fitter(weighted, corrected)
+    widths = _mz_widths(fwhm_mz_nom), _cv_widths(fwhm_cv_nom)
+    window = _located(mz0, CV0, dmz, dCV, mz, CV, MS, refine_CV0)
+    fit = _warned(fitter.surface(window, dmz, dCV, *widths), mz0)
+    return window_entries(window, dmz, fit) | {"mzloc": window.mz, "MSloc": window.block}
+
+
+def fit1D_MS(
+    mz0: float,
+    CV0: float | None,
+    dmz: float,
+    mz: ArrayLike,
+    CV: ArrayLike,
+    MS: ArrayLike,
+    fwhm_mz_nom: float,
+    weighted: bool = False,
+    *,
+    corrected: bool = False,
+) -> dict[str, Any]:
+    """Fit a Gaussian along m/z in a single scan. Its area has no factor of volts.
+
+    Parameters
+    ----------
+    mz0, dmz, mz, CV, MS, weighted
+        As for `fit1D`.
+    CV0 : float
+        The voltage of the scan. Without one, or beyond the last scan, the fit fails.
+    fwhm_mz_nom : float
+        The expected full width at half maximum.
+    corrected : bool
+        Repair the known defects. Widths from 0.1 to 2.5 times the expected one are then allowed.
+
+    Returns
+    -------
+    dict
+        ``res``, ``mz0``, ``mz1`` and ``mz2`` as for `fit1D`; ``mzl`` and ``MSl``, the points that
+        were fitted; ``mMStot``, the whole scan; and ``CVf``, all voltages.
+    """
+    scans, fitter = as_scans(mz, CV, MS), _fitter(weighted, corrected)
+    mz0, dmz = as_number(mz0, "mz0"), as_number(dmz, "dmz", positive=True)
+    scan, is_off = chosen_scan(scans.cv, scans.intensity, number_or_nan(CV0, "CV0"), corrected)
+    fit, entries = fit_scan(fitter, scans.mz, scan, mz0, dmz, _mz_widths(fwhm_mz_nom))
+    _warned(Fit(None, fit.defects + [defects.SCAN_ABOVE] * is_off), mz0)
+    return entries | {"CVf": scans.cv.copy(), "mMStot": scan}
+
+
+def chosen_scan(cv: Floats, intensity: Floats, cv0: float, corrected: bool) -> tuple[Floats, bool]:
+    """Return the scan for a fit along m/z, all NaN if none, and whether it is the wrong one."""
+    nearest = nearest_scan(cv, cv0)
+    row = nearest if corrected else first_scan_from(cv, cv0)
+    scan = np.full(intensity.shape[1], np.nan) if row is None else intensity[row].copy()
+    return scan, row != nearest
+
+
+def fit_scan(
+    fitter: Fitter, mz: Floats, scan: Floats, mz0: float, dmz: float, widths: Widths
+) -> tuple[Fit, dict[str, Any]]:
+    """Fit one scan, and label what was fitted."""
+    channels = around(mz, mz0, dmz)
+    fit = fitter.along_mz(mz[channels], scan[channels], dmz, widths)
+    points = {"mzl": mz[channels], "MSl": scan[channels], "res": as_res(fit.solution)}
+    return fit, points | _mz_window(mz0, dmz)
+
+
+def window_entries(window: Window, dmz: float, fit: Fit) -> dict[str, Any]:
+    """Label a fit along CV or in both dimensions."""
+    return _mz_window(window.mz_centre, dmz) | {
+        "res": as_res(fit.solution),
+        "mMS": integrate(window.mz, window.block),
+        "mMStot": window.xic,
+        "CVf": window.cv,
+    }
+
+
+def _mz_window(centre: float, dmz: float) -> dict[str, Any]:
+    return {"mz0": centre, "mz1": centre - dmz / 2, "mz2": centre + dmz / 2}
+
+
+def _located(
+    mz0: object,
+    cv0: object,
+    dmz: object,
+    dcv: object,
+    mz: object,
+    cv: object,
+    intensity: object,
+    refine: object,
+) -> Window:
+    return locate(
+        as_scans(mz, cv, intensity),
+        as_number(mz0, "mz0"),
+        number_or_nan(cv0, "CV0"),
+        as_number(dmz, "dmz", positive=True),
+        as_number(dcv, "dCV", positive=True),
+        as_flag(refine, "refine_CV0"),
+    )
+
+
+def _fitter(weighted: object, corrected: object) -> Fitter:
+    return Fitter(as_flag(weighted, "weighted"), as_flag(corrected, "corrected"))
+
+
+def _cv_widths(given: object) -> Widths:
+    nominal = as_number(given, "fwhm_cv_nom", positive=True)
+    return Widths(0.5 * nominal, nominal, 1.5 * nominal)
+
+
+def _mz_widths(given: object) -> Widths:
+    """Cover what `getPeakSpecs` accepts for either instrument."""
+    nominal = as_number(given, "fwhm_mz_nom", positive=True)
+    return Widths(0.1 * nominal, nominal, 2.5 * nominal)
+
+
+def _warned(fit: Fit, mz0: float) -> Fit:
+    for defect in fit.defects:
+        defect.warn(f"the peak at m/z {mz0:g}")
+    return fit

@@ -1,0 +1,151 @@
+"""The three peak fits: their starts, bounds and weights, as R has them and corrected."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from msana_py import defects
+from msana_py.numerics.gaussians import (
+    FWHM_PER_SIGMA,
+    ROOT_TWO_PI,
+    gaussian,
+    integrate,
+    line_model,
+    surface_model,
+)
+from msana_py.numerics.solver import Model, Solution, solve
+from msana_py.numerics.windows import Window, top
+from rcompat import Defect
+from rcompat.types import Floats
+
+_Range = tuple[float, float, float]  # The lower bound, the start and the upper bound.
+# A smaller error of the integral over m/z is neither reported nor corrected.
+_NEGLIGIBLE_LOSS = 5e-4
+_LEAST_EXPLAINED_SHARE = 0.9
+_NARROWEST_SIGMA_IN_CHANNELS = 0.35
+
+
+@dataclass(frozen=True)
+class Widths:
+    """The full widths at half maximum that the filter accepts, and the expected one."""
+
+    least: float
+    nominal: float
+    most: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A solution, None after a failure, and the kept defects that shaped it."""
+
+    solution: Solution | None
+    defects: list[Defect] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """Fits peaks under one set of choices."""
+
+    weighted: bool
+    corrected: bool
+
+    def along_cv(self, window: Window, dmz: float, dcv: float, widths: Widths) -> Fit:
+        """Fit the profile that is left after integrating each scan over m/z."""
+        profile = integrate(window.mz, window.block)
+        sigma = self._sigma(widths, 0.8, 1.5)
+        area = self._area(ROOT_TWO_PI * (widths.nominal / FWHM_PER_SIGMA) * profile.max())
+        fit = self._fit(line_model(window.cv), profile, [self._cv(window, dcv), sigma, area])
+        if fit.solution is None or abs((share := _share_in(window, dmz)) - 1) < _NEGLIGIBLE_LOSS:
+            return fit
+        if not self.corrected:
+            return Fit(fit.solution, [*fit.defects, defects.CUT_OFF_FLANKS])
+        scale = np.array([1, 1, 1 / share])
+        estimate, error = fit.solution.estimate * scale, fit.solution.std_error * scale
+        return Fit(replace(fit.solution, estimate=estimate, std_error=error))
+
+    def along_mz(self, mz: Floats, profile: Floats, dmz: float, widths: Widths) -> Fit:
+        """Fit the channels of one scan."""
+        if not profile.size:
+            return Fit(None)
+        centre = float(mz[top(profile)])
+        area = self._area(ROOT_TWO_PI * (widths.nominal / FWHM_PER_SIGMA) * profile.max())
+        ranges = [(centre - dmz, centre, centre + dmz), self._sigma(widths, 0.1, 2), area]
+        return self._fit(line_model(mz), profile, ranges)
+
+    def surface(
+        self, window: Window, dmz: float, dcv: float, mz_widths: Widths, cv_widths: Widths
+    ) -> Fit:
+        """Fit all channels of all scans in the window."""
+        heights = window.block.ravel()
+        centre = float(window.mz[top(heights) % window.mz.size])
+        footprint = 2 * np.pi * mz_widths.nominal * cv_widths.nominal / FWHM_PER_SIGMA**2
+        ranges = [
+            (centre - dmz / 2, centre, centre + dmz / 2),
+            self._sigma(mz_widths, 0.25, 4),
+            self._cv(window, dcv),
+            self._sigma(cv_widths, 0.8, 1.5),
+            self._area(footprint * heights.max()),
+        ]
+        return self._fit(surface_model(window.mz, window.cv), heights, ranges)
+
+    def _cv(self, window: Window, dcv: float) -> _Range:
+        reach = dcv / 2 if self.corrected else dcv / 10
+        return window.cv_centre - reach, window.cv_centre, window.cv_centre + reach
+
+    def _sigma(self, widths: Widths, least_times: float, most_times: float) -> _Range:
+        start = widths.nominal / FWHM_PER_SIGMA
+        lower, upper = least_times * start, most_times * start
+        if self.corrected:
+            # A hair beyond the filter's limits, so that it rejects a width that ends on one.
+            lower = min(lower, widths.least / FWHM_PER_SIGMA * (1 - 1e-15))
+            upper = max(upper, widths.most / FWHM_PER_SIGMA * (1 + 1e-15))
+        return lower, start, upper
+
+    def _area(self, guess: float) -> _Range:
+        return (0, guess, np.inf) if self.corrected else (0.5 * guess, guess, 1.5 * guess)
+
+    def _fit(self, model: Model, y: Floats, ranges: list[_Range]) -> Fit:
+        if not np.isfinite(y).all() or y.max() <= 0:
+            return Fit(None)
+        lower, start, upper = np.array(ranges).T
+        weights = np.ones(y.size)
+        if self.weighted:
+            if y.min() < 0 and not self.corrected:
+                return Fit(None, [defects.NEGATIVE_WEIGHTS])
+            # Faint flanks weigh so much that a start far from the peak's width can get stuck.
+            if self.corrected and (rough := solve(model, y, weights, start, lower, upper)):
+                start = rough.estimate
+            y = np.maximum(y, 0)
+            with np.errstate(over="ignore"):
+                weights = 1 / np.where(y > 0, y, y[y > 0].min())
+        solution = solve(model, y, weights, start, lower, upper)
+        if solution is None or self.corrected:
+            return Fit(solution)
+        held = {
+            defects.NARROW_BOUNDS: solution.on_bound[:-1].any(),
+            defects.AREA_BOUNDS: solution.on_bound[-1],
+        }
+        return Fit(solution, [defect for defect, touches in held.items() if touches])
+
+
+def _share_in(window: Window, dmz: float) -> float:
+    """Estimate what share of a peak the integral over m/z catches; 1 unless it is a Gaussian."""
+    profile = window.block.sum(axis=0)
+    narrowest = _NARROWEST_SIGMA_IN_CHANNELS * float(np.median(np.abs(np.diff(window.mz))))
+    widest = dmz / FWHM_PER_SIGMA
+    if not 0 < narrowest < widest or profile.max() <= 0:
+        return 1.0
+    area = abs(float(integrate(window.mz, np.maximum(profile, 0))))
+    sigma = float(np.clip(area / (ROOT_TWO_PI * profile.max()), 1.1 * narrowest, widest))
+    lower, start, upper = np.array(
+        [
+            (window.mz.min(), window.mz_centre, window.mz.max()),
+            (narrowest, sigma, widest),
+            (0, area, np.inf),
+        ]
+    ).T
+    found = solve(line_model(window.mz), profile, np.ones(profile.size), start, lower, upper)
+    allowed = (1 - _LEAST_EXPLAINED_SHARE) * profile.size * profile.var()
+    if found is None or found.on_bound.any() or found.deviance > allowed:
+        return 1.0
+    return abs(float(integrate(window.mz, gaussian(window.mz, *found.estimate[:2]))))

@@ -1,0 +1,61 @@
+"""Weighted means and weighted straight lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcompat.arithmetic import mean, total, var
+from rcompat.types import Floats
+
+_RANK_TOLERANCE = 1e-7
+
+
+def cochran_mean(x: Floats, u: Floats) -> tuple[float, float]:
+    """Return a mean and its uncertainty, allowing for scatter that `u` does not explain."""
+    if x.size < 2:
+        return np.nan, np.nan
+    with np.errstate(all="ignore"):
+        precision = 1 / (np.maximum(0, var(x) - mean(u**2)) + u**2)
+        combined = np.float64(total(precision))
+        weights = precision / combined
+        return float(np.divide(total(x * weights), total(weights))), float(np.sqrt(1 / combined))
+
+
+@dataclass(frozen=True)
+class Line:
+    """A weighted line, which turns about its `pivot`. What the points leave open is NaN."""
+
+    pivot: tuple[float, float]
+    slope: float
+    level_variance: float
+    slope_variance: float
+    spare: int
+
+    @property
+    def intercept(self) -> float:
+        """The height at 0; without a slope, the mean height, as R's ``lm`` gives."""
+        return self.pivot[1] - (0 if np.isnan(self.slope) else self.slope * self.pivot[0])
+
+    def at(self, x: Floats) -> Floats:
+        """Return the heights at `x`."""
+        return self.pivot[1] + self.slope * (x - self.pivot[0])
+
+    def margin(self, x: Floats) -> Floats:
+        """Return half the width of the 95 % confidence band at `x`."""
+        from scipy.special import stdtrit
+
+        variance = self.level_variance + self.slope_variance * (x - self.pivot[0]) ** 2
+        return np.asarray(stdtrit(max(self.spare, 1), 0.975) * np.sqrt(variance))
+
+
+def fit_line(x: Floats, y: Floats, weights: Floats, *, through_origin: bool = False) -> Line:
+    """Regress `y` on `x`."""
+    x0, y0 = (0.0 if through_origin else float(np.average(v, weights=weights)) for v in (x, y))
+    spread = total(weights * (x - x0) ** 2)
+    spare = x.size - (1 if through_origin else 2)
+    if spread <= _RANK_TOLERANCE**2 * total(weights * x**2):
+        return Line((x0, y0), np.nan, np.nan, np.nan, spare)
+    slope = total(weights * (x - x0) * (y - y0)) / spread
+    scatter = total(weights * (y - y0 - slope * (x - x0)) ** 2) / spare if spare else np.nan
+    level_variance = 0.0 if through_origin else scatter / total(weights)
+    return Line((x0, y0), slope, level_variance, scatter / spread, spare)

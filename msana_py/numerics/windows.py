@@ -1,0 +1,89 @@
+"""Where in the scans a target's peak is looked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from msana_py.numerics.gaussians import integrate
+from msana_py.numerics.scans import Scans
+from rcompat.types import Bools, Floats
+
+
+class OutOfRangeError(ValueError):
+    """A target's window holds too little data for a fit."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """The data around a peak, and the ion current that led to it.
+
+    `xic` has a value for every scan, integrated around the target's own m/z. `block` holds the
+    scans at `cv` and the channels at `mz`, which are centred on `mz_centre` instead.
+    """
+
+    mz_centre: float
+    cv_centre: float
+    mz: Floats
+    cv: Floats
+    block: Floats
+    xic: Floats
+
+
+def around(axis: Floats, centre: float, width: float) -> Bools:
+    """Select a closed interval."""
+    return (axis >= centre - width / 2) & (axis <= centre + width / 2)
+
+
+def top(values: Floats) -> int:
+    """Return the place of the first largest value that is not missing."""
+    return int(np.argmax(np.where(np.isnan(values), -np.inf, values)))
+
+
+def _window_of(axis: Floats, centre: float, width: float, name: str, least: int = 2) -> Bools:
+    inside = around(axis, centre, width)
+    if inside.sum() < least:
+        raise OutOfRangeError(
+            f"The data have fewer than two {name} values within {width / 2:g} of {centre:g}. "
+            f"Check the target's {name}, or widen its window."
+        )
+    return inside
+
+
+def ion_current(scans: Scans, mz0: float, dmz: float) -> Floats:
+    """Integrate every scan over a window of m/z."""
+    channels = _window_of(scans.mz, mz0, dmz, "m/z")
+    return integrate(scans.mz[channels], scans.intensity[:, channels])
+
+
+def locate(scans: Scans, mz0: float, cv0: float, dmz: float, dcv: float, refine: bool) -> Window:
+    """Find the window of a fit along CV or in both dimensions; `cv0` may be NaN."""
+    xic = ion_current(scans, mz0, dmz)
+    if np.isnan(cv0):
+        cv0 = float(scans.cv[top(xic)])
+    if refine:
+        searched = _window_of(scans.cv, cv0, dcv, "CV", least=1)
+        cv0 = float(scans.cv[searched][top(xic[searched])])
+    rows = _window_of(scans.cv, cv0, dcv, "CV")
+    best_scan = scans.intensity[np.flatnonzero(rows)[top(xic[rows])]]
+    near = around(scans.mz, mz0, dmz)
+    centre = float(scans.mz[near][top(best_scan[near])])
+    channels = _window_of(scans.mz, centre, dmz, "m/z")
+    block = scans.intensity[np.ix_(rows, channels)]
+    return Window(centre, cv0, scans.mz[channels], scans.cv[rows], block, xic)
+
+
+def first_scan_from(cv: Floats, cv0: float) -> int | None:
+    """Return the scan that R takes for a fit along m/z: the first at or above `cv0`."""
+    reached = np.flatnonzero(cv >= cv0)
+    return int(reached[0]) if reached.size else None
+
+
+def nearest_scan(cv: Floats, cv0: float) -> int | None:
+    """Return the scan nearest to `cv0`, unless that lies more than a step outside the ramp."""
+    step = np.diff(np.sort(cv)).max(initial=0)
+    if not cv.min() - step <= cv0 <= cv.max() + step:
+        return None
+    gaps = np.abs(cv - cv0)
+    usual = first_scan_from(cv, cv0)
+    is_tie = usual is not None and np.isclose(gaps[usual], gaps.min(), rtol=1e-9, atol=0)
+    return usual if is_tie else int(np.argmin(gaps))

@@ -1,0 +1,107 @@
+"""Each analyte's areas beside those of its internal standard, task by task."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from msana_py.files.names import inside, makeTag
+from msana_py.files.tables import (
+    FITTED_COLUMNS,
+    gatherResults,
+    readTargetsFile,
+    readTasksFile,
+    require_filled,
+)
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.frames import numeric_column, plain_table, require_columns
+from rcompat.printing import as_text
+from rcompat.types import Floats, PathLike
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An analyte's rows of the results, and its standard's in the same order, blank if absent."""
+
+    name: str
+    standard_name: str
+    analyte: pd.DataFrame
+    standard: pd.DataFrame
+    ratio: Floats
+    uncertainty: Floats
+
+
+def read_project(
+    task_table: PathLike,
+    quant_table: PathLike,
+    data_folder: PathLike,
+    table_folder: PathLike,
+    user_tag: str,
+    needed: Collection[str] = (),
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the results of all tasks, and the quantification table with the `needed` columns."""
+    tasks = readTasksFile(task_path := inside(data_folder, task_table))
+    require_filled(tasks, ("MS_file", "DMS_file"), str(task_path))
+    quant = readTargetsFile(quant_path := inside(data_folder, quant_table))
+    require_filled(quant, ("Name", "IS"), str(quant_path))
+    require_columns(quant, needed, str(quant_path))
+    results = gatherResults(tasks, table_folder, user_tag)
+    if "dilu" in tasks:
+        recorded = dict(zip(results["tag"], map(as_text, results["dilu"]), strict=True))
+        changed = [
+            spectrum
+            for spectrum, log, dilu in tasks[["MS_file", "DMS_file", "dilu"]].to_numpy(object)
+            if not _same(recorded.get(makeTag(log, spectrum, user_tag)), as_text(dilu))
+        ]
+        if changed:
+            warn(
+                f"{task_path} gives {name_some(changed)} another dilu than the results hold. As in "
+                "R, the results count: analyse again to use the new values.",
+                InputWarning,
+            )
+    return results, quant
+
+
+def _same(recorded: str | None, given: str) -> bool:
+    try:
+        return recorded in (None, given) or float(str(recorded)) == float(given)
+    except ValueError:
+        return False
+
+
+def pairs_of(results: pd.DataFrame, quant: pd.DataFrame) -> list[Pair]:
+    """Return a pair for each row of `quant`. An analyte's rows keep their places as the index."""
+    results, quant = plain_table(results, "results"), plain_table(quant, "quant")
+    require_columns(results, ("Name", *FITTED_COLUMNS, "dilu", "tag"), "results")
+    require_filled(quant, ("Name", "IS"), "quant")
+    results = results.assign(**{c: numeric_column(results, c, "results") for c in FITTED_COLUMNS})
+    rows = dict(iter(results[results["tag"].notna()].groupby("Name", sort=False)))
+    none = results.iloc[:0]
+    return [
+        _pair(as_text(name), as_text(standard), rows.get(name, none), rows.get(standard, none))
+        for name, standard in zip(quant["Name"], quant["IS"], strict=True)
+    ]
+
+
+def _pair(name: str, standard_name: str, analyte: pd.DataFrame, standard: pd.DataFrame) -> Pair:
+    counts = [table["tag"].value_counts() for table in (analyte, standard)]
+    excess = (counts[0] - counts[1]).dropna()
+    if uneven := excess.index[excess != 0].tolist():
+        raise ValueError(
+            f"The results of {name_some(uneven, 2)} list {name!r} or {standard_name!r} more than "
+            "once, so they cannot be paired. Give each target a name of its own."
+        )
+    standard = standard.set_axis(_task_keys(standard)).reindex(_task_keys(analyte))
+    (top, u_top), (bottom, u_bottom) = (
+        table[["Area", "u_Area"]].to_numpy(np.float64).T for table in (analyte, standard)
+    )
+    with np.errstate(all="ignore"):
+        ratio = top / bottom
+        uncertainty = ratio * np.sqrt(u_top**2 / top**2 + u_bottom**2 / bottom**2)
+    return Pair(name, standard_name, analyte, standard, ratio, uncertainty)
+
+
+def _task_keys(rows: pd.DataFrame) -> list[str]:
+    repeats = rows.groupby("tag").cumcount()
+    return [f"{repeat} {tag}" for repeat, tag in zip(repeats, rows["tag"], strict=True)]

@@ -1,0 +1,139 @@
+"""Area ratios, and weighted means over repeated experiments."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from msana_py.arguments import as_user_tag
+from msana_py.figures.raster import png_of
+from msana_py.figures.repeats import pair_figure, summary_figure
+from msana_py.files.batch import Batch
+from msana_py.files.names import dated_stem
+from msana_py.files.tables import UNCERTAINTY_DIGITS, stacked
+from msana_py.numerics.regression import cochran_mean
+from msana_py.ratios import Pair, pairs_of, read_project
+from rcompat import signif
+from rcompat.alerts import name_some, warn
+from rcompat.checks import as_choice, as_flag, as_number
+from rcompat.files import safe_names
+from rcompat.parallel import progress
+from rcompat.printing import as_text, is_missing
+from rcompat.types import PathLike
+from rcompat.writing import table_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MEAN_DIGITS = {"m/z": 6, "CV": 3, "FWHM_m/z": 3, "FWHM_CV": 3, "Area": 3, "ratio": 5}
+_ENDING = "_compilation.csv"
+
+
+def checkRep(
+    taskTable: PathLike,
+    quantTable: PathLike,
+    fit_dim: float = 2,
+    userTag: str | None = None,
+    const_fwhm: float = 0.7,
+    area_min: float = 10,
+    makePlots: bool = True,
+    dataRepo: PathLike = "../data/",
+    figRepo: PathLike = "../results/figs/",
+    tabRepo: PathLike = "../results/tables/",
+) -> pd.DataFrame:
+    """Run the script ``checkRep.R``: compile the results of an analysis, with ratios and means.
+
+    It writes ``TIME_userTag_compilation.csv``.
+
+    Parameters
+    ----------
+    taskTable, quantTable : path
+        The table of tasks, and that of analytes (``Name``) and standards (``IS``), in `dataRepo`.
+    fit_dim, userTag
+        Those of the analysis.
+    const_fwhm : float
+        The expected width, in volts (in m/z for ``fit_dim=0``); the plots shade 20 % around it.
+    area_min : float
+        The least area, which the plots mark.
+    makePlots : bool
+        Save a PNG for each pair, and one of all mean ratios.
+    dataRepo, figRepo, tabRepo : path
+        The folders of the data, of the figures and of the result tables.
+
+    Returns
+    -------
+    DataFrame
+        The compilation without its two empty rows: the analytes' means and the standards', whose
+        ``tag`` is ``Mean``, then all results. Its ``attrs["files"]`` lists the files written.
+    """
+    dimension = as_choice(fit_dim, "fit_dim", (0, 1, 2))
+    user_tag, is_drawn = as_user_tag(userTag, dimension), as_flag(makePlots, "makePlots")
+    marks = as_number(const_fwhm, "const_fwhm"), as_number(area_min, "area_min")
+    results, quant = read_project(taskTable, quantTable, dataRepo, tabRepo, user_tag)
+    if repeated := quant["Name"][quant["Name"].duplicated()].tolist():
+        raise ValueError(
+            f"{quantTable} lists {name_some(repeated)} more than once, but the compilation holds "
+            "one ratio for each analyte. Keep one of its standards."
+        )
+    pairs = pairs_of(results, quant)
+    if lacking := [pair.name for pair in pairs if np.isnan(pair.ratio).all()]:
+        warn(f"No ratio for {name_some(lacking, 40)}: no task has its area and its standard's.")
+    results = _with_ratios(results, pairs)
+    quantities = [name for name in _MEAN_DIGITS if dimension or "CV" not in name]
+    analytes = _means(results, quant["Name"].tolist(), quantities, dimension)
+    standards = _means(results, quant["IS"].unique().tolist(), quantities[:-1], dimension)
+
+    gap = pd.DataFrame("", index=[0], columns=results.columns)
+    texts = stacked([part.map(_quoted) for part in (analytes, gap, standards, gap, results)])
+    stem = dated_stem(tabRepo, user_tag, _ENDING)
+    with Batch() as batch:
+        batch.write(Path(tabRepo, stem + _ENDING), table_text(texts))
+        if is_drawn:
+            found = [pair for pair in pairs if pair.analyte["Area"].notna().any()]
+            wanted = ["mean_ratios", *(f"repeatability_{pair.name}" for pair in found)]
+            names = safe_names((f"{stem}_{name}.png" for name in wanted), keep_suffix=True)
+            figures = progress(_figures(analytes, found, dimension, *marks), len(names), "Drawing")
+            for name, figure in zip(names, figures, strict=True):
+                batch.write(Path(figRepo, name), png_of(figure))
+    compilation = stacked([analytes, standards, results])
+    compilation.attrs["files"] = [str(path) for path in batch.paths]
+    return compilation
+
+
+def _figures(
+    means: pd.DataFrame, pairs: list[Pair], fit_dim: int, width: float, least_area: float
+) -> Iterator["Figure"]:
+    yield summary_figure(means)
+    for pair in pairs:
+        yield pair_figure(pair, fit_dim, width, least_area)
+
+
+def _with_ratios(results: pd.DataFrame, pairs: list[Pair]) -> pd.DataFrame:
+    ratios, uncertainties = np.full((2, len(results)), np.nan)
+    for pair in pairs:
+        ratios[pair.analyte.index] = signif(pair.ratio, _MEAN_DIGITS["ratio"])
+        uncertainties[pair.analyte.index] = signif(pair.uncertainty, UNCERTAINTY_DIGITS)
+    return results.assign(ratio=ratios, u_ratio=uncertainties)
+
+
+def _means(
+    results: pd.DataFrame, names: list[str], quantities: list[str], fit_dim: int
+) -> pd.DataFrame:
+    rows = []
+    for name in names:
+        own = results[results["Name"] == name]
+        row: dict[str, Any] = {"Name": name, "fit_dim": fit_dim, "tag": "Mean"}
+        for quantity in quantities:
+            values, errors = own[[quantity, f"u_{quantity}"]].dropna().to_numpy(np.float64).T
+            mean, error = (values[0], np.nan) if values.size == 1 else cochran_mean(values, errors)
+            row[quantity] = signif(float(mean), _MEAN_DIGITS[quantity])
+            row[f"u_{quantity}"] = signif(error, UNCERTAINTY_DIGITS)
+        rows.append(row)
+    return pd.DataFrame(rows, columns=results.columns)
+
+
+def _quoted(value: object) -> str | None:
+    """Make a cell text, as the empty rows do to every column in R."""
+    return None if is_missing(value) else as_text(value)

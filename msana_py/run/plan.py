@@ -1,0 +1,96 @@
+"""What a run is to do, checked before any spectrum is read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from msana_py.figures.style import Style
+from msana_py.files.logs import readDMSFile
+from msana_py.files.names import distinct_tags, inside, sub_folders
+from msana_py.files.tables import FITTED_COLUMNS, readTargetsFile, readTasksFile, require_filled
+from msana_py.numerics.peaks import Fitter, Widths
+from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.frames import require_columns
+from rcompat.types import Floats, PathLike
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The control variables that the stages need. Without a `style` nothing is drawn."""
+
+    ms_type: str
+    fit_dim: int
+    specs: dict[str, Any]
+    fitter: Fitter
+    filter_results: bool
+    fallback: bool
+    refine: bool
+    style: Style | None
+    plot_maps: bool
+
+    def widths(self, axis: str) -> Widths:
+        """Return the accepted and expected widths along ``mz`` or ``cv``."""
+        return Widths(*(self.specs[f"fwhm_{axis}_{which}"] for which in ("min", "nom", "max")))
+
+
+@dataclass(frozen=True)
+class Task:
+    """One spectrum, with the voltages of its log."""
+
+    spectrum: Path
+    logged: Floats
+    t0: float
+    cv0: float
+    dilu: object
+    tag: str
+
+
+def read_targets(path: Path) -> pd.DataFrame:
+    """Return the targets, always with a ``CV_ref``."""
+    targets = readTargetsFile(path)
+    require_columns(targets, ["m/z_ref"], str(path))
+    require_filled(targets, ["Name"], str(path))
+    if taken := [name for name in (*FITTED_COLUMNS, "fit_dim", "dilu", "tag") if name in targets]:
+        raise ValueError(
+            f"{path} has the column {name_some(taken)}, which the results add. Rename it; the "
+            "expected position goes under m/z_ref and CV_ref."
+        )
+    if repeated := targets["Name"][targets["Name"].duplicated()].tolist():
+        warn(f"{path} has several targets called {name_some(repeated)}.", InputWarning)
+    return targets if "CV_ref" in targets else targets.assign(CV_ref=np.nan)
+
+
+def task_files(table: pd.DataFrame, folder: PathLike) -> tuple[list[Path], list[Path]]:
+    """Return each task's spectrum, and each task's log."""
+    places = zip(sub_folders(table), table["MS_file"], strict=True)
+    spectra = [inside(folder, sub_folder, name) for sub_folder, name in places]
+    return spectra, [inside(folder, name) for name in table["DMS_file"]]
+
+
+def read_tasks(path: Path, folder: PathLike, user_tag: str) -> list[Task]:
+    """Return the tasks, once all their files are found and their logs are read."""
+    table = readTasksFile(path)
+    require_filled(table, ("MS_file", "DMS_file", "t0", "CV0"), str(path))
+    tags = distinct_tags(table, user_tag)
+    spectra, logs = task_files(table, folder)
+    if missing := [file for file in (*spectra, *logs) if not file.is_file()]:
+        raise FileNotFoundError(f"{path} names files that do not exist: {name_some(missing, 10)}.")
+    voltages = {log: readDMSFile(log) for log in dict.fromkeys(logs)}
+    dilutions = table["dilu"].tolist() if "dilu" in table else [np.nan] * len(table)
+    columns = spectra, map(voltages.get, logs), table["t0"], table["CV0"], dilutions, tags
+    tasks = [Task(*row) for row in zip(*columns, strict=True)]
+    if astray := [task.spectrum.name for task in tasks if _starts_outside_log(task)]:
+        warn(
+            f"{path}: the log has no voltage near the CV0 of {name_some(astray)}. The nearest one "
+            "was taken, as in R; check CV0 and DMS_file.",
+            InputWarning,
+        )
+    return tasks
+
+
+def _starts_outside_log(task: Task) -> bool:
+    step = np.diff(np.sort(task.logged)).max(initial=0)
+    return bool(np.abs(task.logged - task.cv0).min() > step)

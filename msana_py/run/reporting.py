@@ -1,0 +1,110 @@
+"""A run's result tables and files, and the warnings that name its targets."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from msana_py import defects
+from msana_py.files.batch import Batch
+from msana_py.files.control import yaml_text
+from msana_py.files.names import stem_of
+from msana_py.files.tables import FITTED_COLUMNS
+from msana_py.run.fitting import Outcome
+from msana_py.run.plan import Choices, Task
+from msana_py.run.reading import Excerpt
+from rcompat import Defect
+from rcompat.alerts import warn
+from rcompat.files import safe_names
+from rcompat.frames import column_of
+from rcompat.printing import as_text
+from rcompat.writing import table_text
+
+_ON_BOUND = "on a bound"
+
+
+class Reporter:
+    """Takes the tasks' outcomes in order. `tables` are their results."""
+
+    def __init__(self, targets: pd.DataFrame, choices: Choices, excerpts: list[Excerpt]) -> None:
+        self._targets, self._choices = targets, choices
+        self._task_count = len(excerpts)
+        self.tables: list[pd.DataFrame] = []
+        # For each defect or reason for a blank row: the targets, and the tasks of each.
+        self._touched: dict[Defect | str, dict[str, set[str]]] = defaultdict(dict)
+        # R heads curves and names figures by the first column, which is normally Name.
+        self._labels = [as_text(cell) for cell in targets.iloc[: len(excerpts[0].sites), 0]]
+        axes = ["m/z"] if choices.fit_dim == 0 else ["time", "CV"]
+        self._header = table_text(pd.DataFrame(columns=[*axes, *self._labels]))
+        endings = ["heatmaps", *self._labels]
+        wanted = [f"{excerpt.tag}_{ending}.png" for excerpt in excerpts for ending in endings]
+        self._picture_names = iter(safe_names(wanted, keep_suffix=True))
+
+    def add_tables(
+        self, batch: Batch, folder: Path, task: Task, excerpt: Excerpt, outcome: Outcome
+    ) -> None:
+        """Write a task's tables, and note what its user must be told."""
+        self.tables.append(self._results(task, excerpt, outcome))
+        self._note(excerpt, outcome)
+        stem = stem_of(task.tag)
+        batch.write(folder / f"{stem}_results.csv", table_text(self.tables[-1]))
+        batch.write(folder / f"{stem}_XIC.csv", self._header + outcome.measured_text)
+        batch.write(folder / f"{stem}_fit.csv", self._header + outcome.fitted_text)
+        if excerpt.averaging:
+            batch.write(folder / f"{stem}_AveragingScheme.yaml", yaml_text(excerpt.averaging))
+
+    def add_pictures(self, batch: Batch, folder: Path, outcome: Outcome) -> None:
+        """Write a task's figures."""
+        for picture in (outcome.maps, *(peak.picture for peak in outcome.peaks)):
+            name = next(self._picture_names)
+            if picture:
+                batch.write(folder / name, picture)
+
+    def warn(self) -> None:
+        """Give each warning once."""
+        if self._choices.fit_dim != 0 and not self._choices.fitter.corrected:
+            defects.REVERSED_TIMES.warn()
+        for defect in defects.DEFECTS:
+            if defect in self._touched:
+                defect.warn(self._listed(defect))
+        if _ON_BOUND in self._touched:
+            warn(f"The fit of {self._listed(_ON_BOUND)} ended on a bound, so its area is doubtful.")
+        reasons = [cause for cause in self._touched if isinstance(cause, str)]
+        if blanks := [f"{self._listed(why)}: {why}" for why in reasons if why != _ON_BOUND]:
+            warn(f"Some rows are blank. {'. '.join(blanks)}.")
+
+    def _results(self, task: Task, excerpt: Excerpt, outcome: Outcome) -> pd.DataFrame:
+        rows = [
+            peak.row | {"fit_dim": peak.fit_dim, "dilu": task.dilu, "tag": task.tag}
+            for peak in outcome.peaks
+        ]
+        rows += [{}] * (len(self._targets) - len(rows))  # Those that debug skips.
+        references = self._targets["m/z_ref"].to_numpy(copy=True)
+        references[: len(excerpt.sites)] = [site.mz_ref for site in excerpt.sites]
+        added = {
+            label: column_of(row.get(label) for row in rows)
+            for label in (*FITTED_COLUMNS, "fit_dim", "dilu", "tag")
+        }
+        return self._targets.assign(**{"m/z_ref": references}, **added)
+
+    def _note(self, excerpt: Excerpt, outcome: Outcome) -> None:
+        given = self._targets["m/z_ref"]
+        for site, peak, mz_ref in zip(excerpt.sites, outcome.peaks, given, strict=False):
+            causes: list[Defect | str] = [*peak.defects]
+            if site.mz_ref != mz_ref and not np.isnan(mz_ref):
+                causes.append(defects.CARRIED_MZ)
+            if peak.blank or (peak.on_bound and self._choices.fitter.corrected):
+                causes.append(peak.blank or _ON_BOUND)
+            for cause in causes:
+                self._touched[cause].setdefault(site.name, set()).add(excerpt.tag)
+
+    def _listed(self, cause: Defect | str) -> str:
+        """Name every target, and its tasks unless it is all of them."""
+
+        def named(name: str, tags: set[str]) -> str:
+            if len(tags) == self._task_count:
+                return repr(name)
+            return f"{name!r} in {min(tags) if len(tags) == 1 else f'{len(tags)} tasks'}"
+
+        return ", ".join(named(name, tags) for name, tags in self._touched[cause].items())
