@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ROWS, _COLUMNS = 3, 2
+ANALYTES_PER_PAGE = _ROWS * _COLUMNS
 _WIDTH, _ROW_HEIGHT = 7, 10 / 3
 
 
@@ -37,8 +38,8 @@ def calibration_pages(calibrations: list[Calibration], *, whole_pages: bool) -> 
         empty = new_figure(_WIDTH, _ROW_HEIGHT)
         empty.text(0.5, 0.5, "No analyte has a ratio to calibrate.", ha="center")
         yield empty
-    for start in range(0, len(calibrations), _ROWS * _COLUMNS):
-        shown = calibrations[start : start + _ROWS * _COLUMNS]
+    for start in range(0, len(calibrations), ANALYTES_PER_PAGE):
+        shown = calibrations[start : start + ANALYTES_PER_PAGE]
         rows = _ROWS if whole_pages else -(-len(shown) // _COLUMNS)
         figure = new_figure(_WIDTH, rows * _ROW_HEIGHT)
         grid = figure.add_gridspec(rows, _COLUMNS)

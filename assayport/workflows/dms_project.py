@@ -1,0 +1,101 @@
+"""The folders of an MS-Ana project, found from what a user names."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from msana_py.files.names import inside
+from msana_py.files.tables import readTasksFile
+from rcompat.types import PathLike
+
+
+@dataclass(frozen=True)
+class Project:
+    """A data folder. With `prefers_data`, a name is looked up there before the working folder."""
+
+    data: Path
+    prefers_data: bool
+
+    def entry(self, name: PathLike) -> str:
+        """Return a file's name as the scripts take it: within the data folder, if it lies there."""
+        if not Path(name).exists() or (self.prefers_data and inside(self.data, name).exists()):
+            return os.fspath(name)
+        file, data = _absolute(name), _absolute(self.data)
+        return file.relative_to(data).as_posix() if file.is_relative_to(data) else str(file)
+
+    def folders(self, results: PathLike | None, configured: Mapping[str, Any]) -> dict[str, str]:
+        """Return ``dataRepo``, ``figRepo`` and ``tabRepo``; `results` wins over `configured`."""
+        is_standard = _absolute(self.data).name == "data"
+        usual = os.path.normpath(self.data / ("../results" if is_standard else "results"))
+        folders = {"dataRepo": self.data}
+        for argument, name in (("figRepo", "figs"), ("tabRepo", "tables")):
+            chosen = None if results else configured.get(argument)
+            folders[argument] = Path(str(chosen)) if chosen else Path(results or usual, name)
+        return {argument: f"{folder}/" for argument, folder in folders.items()}
+
+
+def find_project(name: PathLike, project: PathLike | None, data: object = None) -> Project:
+    """Find the data folder for `name`, a table of tasks, unless `project` or `data` names it."""
+    if project is not None:
+        if not Path(project).is_dir():
+            raise FileNotFoundError(f"The project folder {project} does not exist.")
+        usual = Path(project, "data")
+        return Project(usual if usual.is_dir() else Path(project), prefers_data=True)
+    if data is not None:
+        return Project(Path(str(data)), prefers_data=True)
+    if Path(name).is_dir():
+        raise ValueError(f"{name} is a folder. Name the table of tasks, such as data/tasks.csv.")
+    if Path(name).exists():
+        return Project(_data_folder_of(Path(name)), prefers_data=False)
+    return project_nearby(name)
+
+
+def project_nearby(name: PathLike) -> Project:
+    """Find the project whose data hold `name`, from its own folder or its ``analysis`` folder."""
+    for data in (Path("data"), Path("../data")):
+        if inside(data, name).exists():
+            return Project(data, prefers_data=True)
+    raise FileNotFoundError(
+        f"{name} does not exist, neither here nor in data/ or ../data/. Give its path, or name the "
+        "project's folder with --project."
+    )
+
+
+def recorded_data_folder(params: Path, recorded: str, task_table: str) -> Path:
+    """Find the data of a ``_ctrlParams.yaml``, whose project may have moved since."""
+    root = Path(os.path.normpath(params.parent / "../.."))
+    own = [root / "data"] if Path(recorded).name == "data" else []
+    starts = (root / "analysis", root, Path())
+    for data in (*own, *(Path(os.path.normpath(start / recorded)) for start in starts), root):
+        if inside(data, task_table).is_file():
+            return data
+    raise FileNotFoundError(
+        f"{params} names {task_table} in {recorded}, which is not there. Name the project's folder "
+        "with --project."
+    )
+
+
+def _absolute(path: PathLike) -> Path:
+    """Leave links alone: a data folder is often one, and the results belong beside it."""
+    return Path(os.path.normpath(Path(path).absolute()))
+
+
+def _data_folder_of(task_table: Path) -> Path:
+    """Look upwards, since the tables may lie in a sub-folder: the logs lie in the data folder."""
+    depth = len(_absolute(task_table).parents)
+    above = [Path(os.path.normpath(task_table.parent / ("../" * up))) for up in range(depth)]
+    with suppress(IndexError):
+        log = readTasksFile(task_table)["DMS_file"].dropna().iloc[0]
+        for folder in above:
+            if inside(folder, log).is_file():
+                return folder
+    for folder in above:
+        place = _absolute(folder)
+        if place.name == "data" and any(
+            (place.parent / n).is_dir() for n in ("results", "analysis")
+        ):
+            return folder
+    return task_table.parent
