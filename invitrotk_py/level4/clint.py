@@ -62,7 +62,7 @@ def prepare(rows: pd.DataFrame, constants: Mapping[str, float], corrected: bool)
         "Num.cc": len(standards),
         "Num.blank.obs": len(blanks),
         "cc.obs.conc": padded(numbers(standards, "Test.Compound.Conc")),
-        "Blank.obs": padded(numbers(blanks, "Response")),
+        "Blank.obs": np.append(numbers(blanks, "Response"), PLACEHOLDER[len(blanks) :]),
         "Blank.cal": padded(day_of(blanks)),
         **constants,
     }

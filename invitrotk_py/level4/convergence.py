@@ -72,7 +72,7 @@ def needed_draws(chain: Floats) -> int:
     burnin = forgotten / math.log(memory) if 0 < memory < 1 else 0
     z = NormalDist().inv_cdf((1 + _CONFIDENCE) / 2)
     precise = (2 - alpha - beta) * alpha * beta * z**2 / ((alpha + beta) ** 3 * _ACCURACY**2)
-    return (math.ceil(burnin) + math.ceil(precise)) * stride
+    return int(math.ceil(burnin) + math.ceil(precise)) * stride
 
 
 def _transitions(states: Bools, span: int) -> Ints:

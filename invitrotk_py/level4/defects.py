@@ -22,7 +22,7 @@ PERCENTAGES_MISPLACED = Defect(
     "samples are modelled at another percentage than their own",
     "Synthetic wells at 100, 30 and 10 % plasma, with the rows reversed, give a Fup.Med of 0.30 "
     "for a true 0.080. The same happens to wells that share a replicate label across "
-    "percentages, and to plasma blanks without a label.",
+    "percentages, as those of Wambaugh 2019 do, and to plasma blanks without a label.",
     "pass corrected=True to give each sample its own percentage",
 )
 POINT_IGNORES_PERCENTAGE = Defect(
@@ -31,7 +31,7 @@ POINT_IGNORES_PERCENTAGE = Defect(
     "keep",
     "R's Fup.point treats wells of diluted plasma as if they held whole plasma",
     "Synthetic wells at 100, 30 and 10 % plasma give 0.24 for a true 0.08. Fup.Med is not touched.",
-    "pass corrected=True to convert each percentage to whole plasma and average them",
+    "pass corrected=True to take the wells nearest to whole plasma and convert them to it",
 )
 FIRST_ROW_DENSITY = Defect(
     "tk4-04",

@@ -1,5 +1,6 @@
 """One compound's chains, from their seeds to the draws that R reports."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -114,45 +115,49 @@ def fit(method: Method, problem: Problem, seeds: tuple[int, ...], engine: str, j
     chains, stream = _Chains(problem, (state for state, _ in starts), engine, jobs), starts[-1][1]
     most_iterations = plan.seconds / (_R_SECONDS * _sample_count(problem) * len(seeds))
 
-    length, restarts = plan.draws * plan.thin, 0
-    while True:
+    for restarts in itertools.count():
         burnin = 0 if restarts else plan.burnin
-        draws = chains.run(
-            Run(plan.adapt, burnin, length, method.watched, range(0, length, plan.thin))
-        )
+        draws = chains.run(_whole_run(plan.adapt, burnin, plan.draws, plan.thin, method.watched))
         picked = stream.sample(plan.draws, _NORMALITY_DRAWS)
-        varying = [label for label in draws if not convergence.is_constant(draws[label])]
         psrf = {
-            label: convergence.psrf(convergence.more_normal(draws[label], picked))
-            for label in varying
+            label: convergence.psrf(convergence.more_normal(values, picked))
+            for label, values in draws.items()
+            if not convergence.is_constant(values)
         }
         converged = not any(value > plan.psrf_target for value in psrf.values())
         if converged or chains.iterations > most_iterations:
             break
-        restarts += 1
-        del draws
+        draws.clear()
 
-    further = 0
-    if converged and varying:
-        needed = max(convergence.needed_draws(chain) for label in varying for chain in draws[label])
-        further = max(math.ceil(needed / len(seeds) - plan.draws), 0)
+    needed = [convergence.needed_draws(chain) for of in psrf if converged for chain in draws[of]]
+    further = max(math.ceil(max(needed, default=0) / len(seeds) - plan.draws), 0)
+    _extend_and_thin(method, chains, draws, further)
+    if method.reported:
+        draws = chains.run(_whole_run(_FINAL_ADAPT, 0, _FINAL_DRAWS, plan.thin, method.reported))
+    return Fit(draws, psrf, converged, restarts, chains.iterations)
+
+
+def _whole_run(adapt: int, burnin: int, draws: int, thin: int, watch: tuple[str, ...]) -> Run:
+    return Run(adapt, burnin, draws * thin, watch, range(0, draws * thin, thin))
+
+
+def _extend_and_thin(method: Method, chains: _Chains, draws: Draws, further: int) -> None:
+    """Run for `further` draws, and leave in `draws` those of all that R's thinning picks.
+
+    Which those are is known beforehand, so the others are never stored.
+    """
+    plan = method.schedule
     stride = (plan.draws + further) // KEPT_DRAWS
     wanted = range(0, 0 if method.reported else KEPT_DRAWS * stride, stride)
     drawn = len(range(0, min(plan.draws, wanted.stop), stride))
-    draws = {label: values[:, wanted[:drawn]] for label, values in draws.items()}
+    for label in draws:
+        draws[label] = draws[label][:, wanted[:drawn]]
     if further:
-        rest = wanted[drawn:]
-        keep = range(
-            *((at - plan.draws) * plan.thin for at in (rest.start, rest.stop)), stride * plan.thin
-        )
-        appended = chains.run(Run(plan.adapt, 0, further * plan.thin, method.watched, keep))
-        draws |= {label: np.hstack([draws[label], values]) for label, values in appended.items()}
-    if method.reported:
-        length = _FINAL_DRAWS * plan.thin
-        draws = chains.run(
-            Run(_FINAL_ADAPT, 0, length, method.reported, range(0, length, plan.thin))
-        )
-    return Fit(draws, psrf, converged, restarts, chains.iterations)
+        first = (drawn * stride - plan.draws) * plan.thin
+        keep = range(first, (wanted.stop - plan.draws) * plan.thin, stride * plan.thin)
+        run = Run(plan.adapt, 0, further * plan.thin, method.watched, keep)
+        for label, values in chains.run(run).items():
+            draws[label] = np.hstack([draws[label], values])
 
 
 def _sample_count(problem: Problem) -> float:

@@ -182,16 +182,16 @@ def _point(samples: _Samples) -> float:
 
 
 def _point_in_whole_plasma(samples: _Samples, replicates: _Replicates) -> float:
-    """Average the percentages' estimates, given that bound over unbound grows with the protein."""
+    """Convert the wells nearest to whole plasma, given that bound over free grows with protein."""
     percent = {kind: replicates.percent[places - 1] for kind, places in replicates.of_rows.items()}
-    estimates = []
-    for level in sorted({*percent["PBS"]} & {*percent["Plasma"]} - {0}):
-        at_level = {kind: samples[kind][found == level] for kind, found in percent.items()}
-        diluted = _point(
-            {**samples, **{kind: rows for kind, rows in at_level.items() if len(rows)}}
-        )
-        estimates.append(diluted * level / (diluted * level + (1 - diluted) * _WHOLE_PLASMA))
-    return mean(estimates)
+    levels = sorted({*percent["PBS"].tolist()} & {*percent["Plasma"].tolist()} - {0})
+    if not levels:
+        return np.nan
+    level = min(levels, key=lambda level: abs(level - _WHOLE_PLASMA))
+    at_level = {kind: samples[kind][found == level] for kind, found in percent.items()}
+    free = _point({**samples, **{kind: rows for kind, rows in at_level.items() if len(rows)}})
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.divide(free, free + (1 - free) * _WHOLE_PLASMA / level))
 
 
 def start(data: Values, stream: RandomStream) -> Values:

@@ -19,7 +19,7 @@ from filelock import FileLock
 from invitrotk_py.level4.fitting import Fit
 from invitrotk_py.level4.method import Method
 from rcompat.files import replacing
-from rcompat.reading import file_format, read_table
+from rcompat.reading import file_format, read_table, read_text
 from rcompat.writing import write_tsv
 
 RECORD_VERSION = 1
@@ -58,15 +58,19 @@ class Progress:
             table = read_table(
                 self.table, required=method.columns, numeric=method.estimates, text=method.labels
             )
-        name, *others = method.labels
-        rows: list[Row] = [
-            {
-                column: np.nan if column in others and cell == "NA" else cell
-                for column, cell in zip(method.columns, row, strict=True)
-            }
-            for row in table[method.columns].itertuples(index=False)
-        ]
-        return {row[name] if isinstance(row[name], str) else "": row for row in rows}
+            lines = read_text(self.table).split("\n")
+        # The reader trims cells, but "Caffeine " must find its row again.
+        spellings: dict[str, list[str]] = {}
+        for cell, tab, _ in (line.partition("\t") for line in lines):
+            if tab:
+                spellings.setdefault(cell.strip(), []).append(cell)
+        rows = {}
+        for trimmed, *cells in table[method.columns].itertuples(index=False):
+            name = trimmed if isinstance(trimmed, str) else ""
+            name = spellings[name].pop(0) if spellings.get(name) else name
+            values = [name, *(np.nan if cell == "NA" else cell for cell in cells)]
+            rows[name] = dict(zip(method.columns, values, strict=True))
+        return rows
 
     def put_rows(self, new: Mapping[str, Row], outdated: Collection[str] = ()) -> None:
         """Put rows at the table's end, in place of their old ones and of those of `outdated`.

@@ -39,8 +39,8 @@ def split_rows(method: Method, table: pd.DataFrame, name: str, good_col: str) ->
     table = table.dropna(subset="Compound.Name")
     compounds = {as_text(compound) for compound in table["Compound.Name"].unique().tolist()}
     table = table.dropna(subset="Response")
-    unlabelled = table.index[table["Biological.Replicates"].isna()] if method.key == "red" else []
-    if len(unlabelled):
+    if method.key == "red" and table["Biological.Replicates"].hasnans:
+        unlabelled = table.index[table["Biological.Replicates"].isna()]
         raise ValueError(
             f"{name}: column 'Biological.Replicates' is empty in row {unlabelled[0] + 1}. "
             "RED needs it in every row."

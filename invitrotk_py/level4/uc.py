@@ -128,9 +128,8 @@ def _nominal_concentrations(first: pd.DataFrame, days: list[str]) -> Floats:
 def prior_centres(data: Values) -> Floats:
     """Return the prior mean of each series at one hour, in µM."""
     standards, series = int(data["Num.cc.obs"][0]), int(data["Num.series"][0])
-    return data["Test.Nominal.Conc"][
-        data["obs.cal"][standards : standards + series].astype(int) - 1
-    ]
+    days = data["obs.cal"][standards : standards + series].astype(np.int64)
+    return data["Test.Nominal.Conc"].take(days - 1)
 
 
 def start(data: Values, stream: RandomStream) -> Values:
@@ -144,7 +143,7 @@ def start(data: Values, stream: RandomStream) -> Values:
         slope = centred @ response / (centred @ centred)
         with np.errstate(divide="ignore", invalid="ignore"):
             crossing = abs(response.mean() - slope * known.mean()) / slope
-        threshold = np.fmin(np.maximum(crossing, 1e-8), threshold)
+        threshold = np.fmin(np.maximum(float(crossing), 1e-8), float(threshold))
         log_calibration = _LOG_CALIBRATION_START
     concentrations = np.full(data["Conc"].size, np.nan)
     concentrations[standards : standards + series] = recycled(data["Test.Nominal.Conc"], series)
