@@ -129,7 +129,13 @@ EMPTY_TABLE = Defect(
 )
 THREE_POINTS = Defect(
     "dcv-15",
-    (*_SUMMARIES_2020, "calculate_dil_linear_gof", "calculate_pra_linear", "calculate_concavity"),
+    (
+        *_SUMMARIES_2020,
+        "calculate_dil_linear_gof",
+        "calculate_mandel",
+        "calculate_pra_linear",
+        "calculate_concavity",
+    ),
     "keep",
     "DCVtestkit counts rows without a concentration towards its minimum of four, so three points "
     "get statistics",
@@ -169,6 +175,8 @@ DIFFERENCES: tuple[str, ...] = (
     "named in a warning.",
     "A curve with fewer than three concentrations among four or more rows with a signal gets "
     "missing statistics, where DCVtestkit stops.",
+    "Where a polynomial fits exactly, its residuals are 0 and not R's rounding error, so Mandel's "
+    "F of an exact quadratic is infinite.",
     "A text column among the signals is refused even if all of them are text.",
     "A fit is a mapping with five of the entries of R's lm object.",
     "The helpers for workbooks work on dcvtestkit_py.Workbook, and the marks of scientific columns "

@@ -78,7 +78,9 @@ def calculate_dil_linear_gof(
     return statistics[["r_corr", "r2_linear", "r2_adj_linear", "bic_linear", "corr_p_val"]]
 
 
-def calculate_mandel(dilution_data: pd.DataFrame, conc_var: str, signal_var: str) -> pd.DataFrame:
+def calculate_mandel(
+    dilution_data: pd.DataFrame, conc_var: str, signal_var: str, *, corrected: bool = False
+) -> pd.DataFrame:
     """Test whether a quadratic fits better than a line.
 
     Parameters
@@ -87,14 +89,15 @@ def calculate_mandel(dilution_data: pd.DataFrame, conc_var: str, signal_var: str
         The points of one curve.
     conc_var, signal_var : str
         The columns of concentrations and signals, in any unit.
+    corrected : bool
+        Whether rows without a concentration stop counting towards the four that a curve needs.
 
     Returns
     -------
     DataFrame
         One row: ``mandel_stats`` (F with 1 and n - 3 degrees of freedom) and ``mandel_p_val``.
     """
-    # Three points leave the test no degree of freedom, so R's count of rows changes nothing.
-    return _statistics(dilution_data, conc_var, signal_var, corrected=True)[MANDEL]
+    return _statistics(dilution_data, conc_var, signal_var, corrected)[MANDEL]
 
 
 def calculate_pra_linear(

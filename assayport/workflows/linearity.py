@@ -154,7 +154,10 @@ def _attachments(
     curves: LongTable, summary: pd.DataFrame, steps: _Steps, most: int, settings: Settings
 ) -> list[Attachment]:
     def write_workbook(path: Path) -> None:
-        arguments = settings.arguments(steps.write_workbook, file_name=path, testing=False)
+        # The colours follow the thresholds of the verdicts, unless they are set apart.
+        judged_by = settings.arguments(steps.evaluate)
+        arguments = Settings(config=judged_by).arguments(steps.write_workbook)
+        arguments |= settings.arguments(steps.write_workbook, file_name=path, testing=False)
         steps.write_workbook(summary, **arguments)
 
     labels = [name for name in (steps.verdict, "r_corr", "pra_linear") if name in summary]

@@ -106,7 +106,7 @@ def read_joined(
     signals = read_table(
         signals_file,
         required=samples,
-        text=list(dict.fromkeys([*samples, conc, *filter(None, [batch])])),
+        text=list(annotation.columns),
         others="numeric",
         sheet=signals_sheet,
     )

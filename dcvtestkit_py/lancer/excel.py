@@ -1,5 +1,8 @@
 """lancer's workbook, and the helpers that style one."""
 
+from collections.abc import Callable
+from decimal import Decimal
+
 import pandas as pd
 
 from dcvtestkit_py.evaluation import GOOD, Criteria
@@ -109,11 +112,23 @@ def format_char_cell_colour(
 @_old_summary_name
 def calculate_column_max_char(curve_summary: pd.DataFrame) -> list[int]:
     """Count the characters of each column's longest entry or header, with numbers to 15 digits."""
-    table = plain_table(curve_summary, "curve_summary")
+    return _longest(plain_table(curve_summary, "curve_summary"), as_text)
+
+
+def _longest(table: pd.DataFrame, spell: Callable[[object], str]) -> list[int]:
     return [
-        max(len(as_text(entry)) for entry in [name, *values.dropna().tolist()])
+        max(len(spell(entry)) for entry in [name, *values.dropna().tolist()])
         for name, values in table.items()
     ]
+
+
+def _in_full(value: object) -> str:
+    """Spell a value as R does while openxlsx, which sets ``scipen`` to 200, measures it."""
+    text = as_text(value)
+    if isinstance(value, float) and "e" in text:
+        fixed = f"{Decimal(text):f}"
+        return fixed if len(fixed) <= len(text) + 200 else text
+    return text
 
 
 def write_summary_excel(
@@ -162,7 +177,7 @@ def write_summary_excel(
         table,
         sheet_name,
         font="Consolas",
-        lengths=calculate_column_max_char(table),
+        lengths=_longest(table, _in_full),
         criteria=criteria,
         verdict_columns=[workflow1_column, workflow2_column],
         passing=pass_criteria_words,

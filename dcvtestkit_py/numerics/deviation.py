@@ -57,7 +57,7 @@ class Polynomials:
             indices = self._indices(ranks, competes, corrected)
             least = np.where(competes, indices, np.inf).min(axis=1, keepdims=True)
             most = np.where(competes, indices, -np.inf).max(axis=1, keepdims=True)
-            scaled = (indices - least) / (most - least)
+            scaled = np.where(competes, (indices - least) / (most - least), 0)
         # NaN has spread over an index that one competitor lacks, so that it counts for none.
         return self._choice(np.where(competes, np.nansum(scaled, axis=0), -np.inf))
 
@@ -107,7 +107,9 @@ class Polynomials:
             sigmas = [self._sigma(self.fits[degree]) for degree in (2, 3)]
             sigma = np.select([degrees == 2, degrees == 3], sigmas, np.nan)
             precision = 100 * sigma / curves.mean(curves.y)
-            design = curves.levels.count * curves.largest(curves.levels.replicates.astype(np.float64))
+            design = curves.levels.count * curves.largest(
+                curves.levels.replicates.astype(np.float64)
+            )
             critical = [_critical_value(precision, design, level) for level in (0.95, 0.05)]
         return KrollTest(self.average_deviation(degrees), precision, *critical)
 

@@ -70,8 +70,8 @@ def line_statistics(curves: Curves) -> dict[str, Floats]:
         t = np.sqrt(sizes - 2) * r / np.sqrt(1 - r**2)
         plain, adjusted = r_squared(sizes, [mean, line])
         variance = quadratic.rss / (sizes - 3)
-        # On an exact line the quadratic gains nothing, out of nothing.
-        mandel = np.where((quadratic.gain == 0) & (sizes > 3), 0, quadratic.gain / variance)
+        # On an exact line the quadratic gains nothing, out of nothing. R has 0 for three points.
+        mandel = np.where((quadratic.gain == 0) | (sizes == 3), 0, quadratic.gain / variance)
         return {
             "r_corr": r,
             "r2_linear": plain,

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from rcompat.figures import new_figure
 
@@ -20,14 +21,15 @@ class _Tile(Artist):
     def get_children(self) -> list[Artist]:
         return [self.content]
 
+    def get_window_extent(self, renderer: RendererBase | None = None) -> Bbox:
+        return Bbox(self.page.transFigure.transform(self.corners))
+
     def draw(self, renderer: RendererBase) -> None:
         figure = self.content
         dpi, extent = figure.dpi, figure.bbox_inches.get_points().copy()
         try:
             figure.set_dpi(self.page.dpi)
-            figure.bbox_inches.set_points(
-                self.page.transFigure.transform(self.corners) / figure.dpi
-            )
+            figure.bbox_inches.set_points(self.get_window_extent().get_points() / figure.dpi)
             figure.draw(renderer)
         finally:
             figure.bbox_inches.set_points(extent)
