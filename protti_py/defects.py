@@ -56,7 +56,7 @@ MNAR_ALWAYS_PASSES = Defect(
     "protti-06",
     _TABLES,
     "keep",
-    "A curve that is missing not at random passes without a fit that reaches the correlation cutoff",
+    "A curve that is missing not at random passes even if it misses the correlation cutoff",
     "One passage of the manual requires the cutoff and another describes these curves' score of 0, "
     "so corrected=True keeps this too. No rapamycin curve is touched.",
     "look at each hit whose dose_MNAR is true",

@@ -68,16 +68,16 @@ def checked_table(data: object, **columns: object) -> pd.DataFrame:
     return table
 
 
-def checked_doses(table: pd.DataFrame, dose: str, logarithmic: bool) -> Floats:
+def checked_doses(table: pd.DataFrame, dose: str, logarithmic: bool, name: str = "data") -> Floats:
     """Return the doses, and refuse one at which the model has no value."""
-    doses = numeric_column(table, dose, "data")
+    doses = numeric_column(table, dose, name)
     for row in np.flatnonzero(np.isinf(doses) | (logarithmic & (doses < 0)))[:1]:
-        place = f"data: column {dose!r} has the dose {as_text(doses[row])} in row {row + 1}"
+        place = f"{name}: column {dose!r} has {as_text(doses[row])} in row {row + 1} of the values"
         if np.isinf(doses[row]):
             raise ValueError(f"{place}. Doses must be finite; remove that row or give its dose.")
         raise ValueError(
             f"{place}, but a log-logistic curve has no value at a negative dose. If the doses are "
-            "logarithms, pass log_logarithmic=False."
+            "logarithms, set log_logarithmic to false."
         )
     return doses
 

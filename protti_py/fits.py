@@ -108,7 +108,7 @@ def _original_fits(curves: Curves, logarithmic: bool) -> Fits:
         found = fit_curve(*data, units[i], logarithmic, by_cell[doses])
         fits.parameters[i], fits.rss[i], hessians[i] = found
     fits.outcome[~np.isfinite(hessians).all(axis=(1, 2))] = Outcome.HESSIAN_FAILED
-    fits.outcome[np.isnan(fits.rss)] = Outcome.SEARCH_FAILED
+    fits.outcome[np.isnan(fits.parameters[:, 0])] = Outcome.SEARCH_FAILED
     fits.parameters[~fits.succeeded] = fits.rss[~fits.succeeded] = np.nan
     fits.fitted = np.where(fits.succeeded[curves.curve], by_cell[cells.of_point], np.nan)
     fits.rss *= units[:, 1] ** 2
@@ -193,9 +193,7 @@ def fit_batch(curves: Curves, *, logarithmic: bool, corrected: bool, any_doses: 
         # Only the better fit can tell whether R's stopped short, and so deserves a warning.
         optimum = _search_bounded(chosen, logarithmic, np.zeros(len(chosen)))[:, 4]
         found.outcome[found.rss > _NOTABLE_EXCESS * optimum] = Outcome.NOT_OPTIMAL
-    found.correlation, found.pval = pearson(
-        chosen.response, found.fitted, chosen.curve, len(chosen)
-    )
+    found.correlation, found.pval = pearson(chosen.response, found.fitted, chosen.sizes)
     found.band[~found.succeeded] = np.nan
     for name in (field.name for field in fields(Fits)):
         rows = usable[curves.curve] if name == "fitted" else usable

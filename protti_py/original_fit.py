@@ -153,9 +153,9 @@ def fit_curve(
     Returns
     -------
     parameters : ndarray
-        Hill coefficient, minimum, maximum and EC50, in the data's units.
+        Hill coefficient, minimum, maximum and EC50, in the data's units; NaN if the search failed.
     rss : float
-        The residual sum of squares in the search's units; NaN if the search failed.
+        The residual sum of squares in the search's units.
     hessian : ndarray
         Of that sum, in the search's units.
     """

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 COLUMNS = 4
-_CHARACTER_WIDTH = 0.56 / 72  # Inches for each point of font size.
+_CHARACTERS_IN_A_LINE_HEIGHT = 1.9
+_MOST_TITLE_LINES = 4
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Style:
     colours: Sequence[str]
 
 
-def _draw(axes: "Axes", panel: Panel, style: Style, width: float) -> None:
+def _draw(axes: "Axes", panel: Panel, style: Style, title: str) -> None:
     from matplotlib.ticker import NullLocator
 
     doses, responses = (panel.points[name].to_numpy(float) for name in (style.dose, style.response))
@@ -59,11 +60,28 @@ def _draw(axes: "Axes", panel: Panel, style: Style, width: float) -> None:
         x, y, lower, upper = panel.curve[["dose", "Prediction", "Lower", "Upper"]].to_numpy(float).T
         axes.plot(x, y, color=style.colours[2], linewidth=2)
         axes.fill_between(x, lower, upper, color=style.colours[1], alpha=0.2, linewidth=0)
-    room = max(int(width / (_CHARACTER_WIDTH * style.title_size)), 10)
-    axes.set_title(literal(textwrap.fill(panel.title, room)), fontsize=style.title_size)
+    axes.set_title(literal(title), fontsize=style.title_size, y=1.0)
+    axes.ticklabel_format(axis="y", useOffset=False)
     axes.tick_params(labelsize=0.85 * style.title_size)
     axes.grid(color="0.92")
     axes.set_axisbelow(True)
+
+
+def _margins(
+    size: tuple[float, float], columns: int, rows: int, line: float, title_lines: int, heading: bool
+) -> dict[str, float]:
+    """Leave room by lines of text, since an automatic layout takes seconds for 20 panels."""
+    width, height = (
+        max(inches / line, 16.0 * count)
+        for inches, count in zip(size, (columns, rows), strict=True)
+    )
+    above, below, beside = title_lines + 0.8, 1.6, 3.6
+    left, right, bottom, top = beside + 1.6, 1.0, below + 1.8, above + 2 * heading
+    across = (width - left - right - beside * (columns - 1)) / columns
+    down = (height - top - bottom - (above + below) * (rows - 1)) / rows
+    edges = {"left": left / width, "right": 1 - right / width, "bottom": bottom / height}
+    gaps = {"wspace": beside / across, "hspace": (above + below) / down}
+    return {**edges, "top": 1 - top / height, **gaps}
 
 
 def draw_page(
@@ -71,19 +89,26 @@ def draw_page(
 ) -> "Figure":
     """Return a figure of a `size` in inches, with the panels in up to four columns."""
     columns, rows = min(len(panels), COLUMNS), math.ceil(len(panels) / COLUMNS)
-    figure = new_figure(*size)
+    line = 1.2 * style.title_size / 72
+    room = max(int((size[0] / columns / line - 4) * _CHARACTERS_IN_A_LINE_HEIGHT), 20)
+    titles = [textwrap.wrap(panel.title, room, max_lines=_MOST_TITLE_LINES) for panel in panels]
+    margins = _margins(size, columns, rows, line, max(map(len, titles)), bool(heading))
+    figure = new_figure(*size, layout="none")
     share_x, share_y = style.shared_scales
-    grid = figure.subplots(rows, columns, squeeze=False, sharex=share_x, sharey=share_y).ravel()
-    for axes, panel in zip(grid, panels, strict=False):
-        _draw(axes, panel, style, 0.85 * size[0] / columns)
+    grid = figure.subplots(
+        rows, columns, squeeze=False, sharex=share_x, sharey=share_y, gridspec_kw=margins
+    ).ravel()
+    for axes, panel, title in zip(grid, panels, titles, strict=False):
+        _draw(axes, panel, style, "\n".join(title))
         axes.tick_params(labelbottom=True)
     for axes in grid[len(panels) :]:
         axes.remove()
     if style.x_limits != (None, None):
         for axes in figure.axes:
             axes.set_xlim(*style.x_limits)
-    figure.supxlabel(literal(style.x_label), fontsize=style.title_size)
-    figure.supylabel(literal(style.y_label), fontsize=style.title_size)
+    side, end = 0.3 * line / size[0], 0.3 * line / size[1]
+    figure.supxlabel(literal(style.x_label), y=end, fontsize=style.title_size)
+    figure.supylabel(literal(style.y_label), x=side, fontsize=style.title_size)
     if heading:
-        figure.suptitle(heading, fontsize=1.2 * style.title_size)
+        figure.suptitle(heading, y=1 - end, fontsize=1.2 * style.title_size)
     return figure

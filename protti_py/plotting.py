@@ -12,7 +12,7 @@ from protti_py.arguments import as_vector
 from protti_py.experiment import checked_table
 from protti_py.panels import Panel, Style, draw_page
 from rcompat.alerts import InputWarning, name_some, warn
-from rcompat.checks import as_choice, as_flag, as_number, hint
+from rcompat.checks import as_choice, as_count, as_flag, as_number, hint
 from rcompat.figures import save_pdf
 from rcompat.frames import numeric_column, require_columns
 from rcompat.printing import as_text
@@ -56,12 +56,18 @@ def _chosen_rows(table: pd.DataFrame, grouping: str, targets: list[str]) -> pd.D
     return table[names.isin(targets)]
 
 
-def _panels(table: pd.DataFrame, grouping: str, nested: list[str]) -> tuple[list[Panel], Floats]:
+def _panels(
+    table: pd.DataFrame, grouping: str, nested: list[str], digits: int | None
+) -> tuple[list[Panel], Floats]:
     """Return each row's panel, and the correlation by which it is ordered."""
     correlations, ec_50s = (
         numeric_column(table, name, "data") for name in ("correlation", "ec_50")
     )
-    figures = zip(rcompat.round(correlations, 2), rcompat.round(ec_50s), strict=True)
+    if digits is None:
+        ec_50s = rcompat.round(ec_50s)
+    else:
+        ec_50s = rcompat.signif(ec_50s, as_count(digits, "ec_50_digits"))
+    figures = zip(rcompat.round(correlations, 2), ec_50s, strict=True)
     panels = []
     rows = table[[grouping, "plot_points", "plot_curve"]].itertuples(index=False, name=None)
     for (name, points, curve), (correlation, ec_50) in zip(rows, figures, strict=True):
@@ -113,6 +119,8 @@ def drc_4p_plot(
     export_height: float = _HEIGHT,
     export_width: float = _WIDTH,
     export_name: PathLike = "dose-response_curves",
+    *,
+    ec_50_digits: int | None = None,
 ) -> dict[str, "Figure"]:
     """Draw the points, curve and 95 % band of fitted groups.
 
@@ -145,6 +153,8 @@ def drc_4p_plot(
         The size of a page in inches; by default 8 by 12 with ``facet=False``.
     export_name : path
         The PDF's name, without its suffix.
+    ec_50_digits : int, optional
+        The significant digits of the EC50 in a title. R's has no decimals, so a molar one reads 0.
 
     Returns
     -------
@@ -156,7 +166,7 @@ def drc_4p_plot(
     is_one = isinstance(targets, str) or not isinstance(targets, Iterable)
     wanted = [as_text(target) for target in ([targets] if is_one else targets)]
     panels, correlations = _panels(
-        _chosen_rows(table, grouping, wanted), grouping, [response, dose]
+        _chosen_rows(table, grouping, wanted), grouping, [response, dose], ec_50_digits
     )
     logarithmic, export = (
         as_flag(x_axis_scale_log10, "x_axis_scale_log10"),

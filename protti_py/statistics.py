@@ -69,12 +69,24 @@ def welch(
 
 
 @np.errstate(all="ignore")
-def pearson(x: Floats, y: Floats, groups: Ints, count: int) -> tuple[Floats, Floats]:
-    """Return each group's correlation and its p-value; NaN where either side is constant."""
-    sizes = np.bincount(groups, minlength=count)
-    x, y = (values - group_means(values, groups, count)[groups] for values in (x, y))
-    lengths = np.sqrt(group_sums(x * x, groups, count)) * np.sqrt(group_sums(y * y, groups, count))
-    r = np.clip(group_sums(x * y, groups, count) / lengths, -1, 1)
+def pearson(x: Floats, y: Floats, sizes: Ints) -> tuple[Floats, Floats]:
+    """Return the correlation and its p-value for consecutive groups of the given `sizes`.
+
+    Both are NaN where either side is constant. The sums are long doubles as in R, because near a
+    correlation of 1 the last bit shows in the p-value.
+    """
+    starts = np.cumsum(sizes) - sizes
+
+    def centred(values: Floats) -> Floats:
+        long = values.astype(np.longdouble)
+        mean = np.add.reduceat(long, starts) / sizes
+        mean += np.add.reduceat(long - mean.repeat(sizes), starts) / sizes
+        return np.asarray(long - mean.astype(np.float64).repeat(sizes))
+
+    x, y = centred(x), centred(y)
+    xy, xx, yy = (np.add.reduceat(terms, starts) / (sizes - 1) for terms in (x * y, x * x, y * y))
+    covariance, sd_x, sd_y = np.array([xy, np.sqrt(xx), np.sqrt(yy)], dtype=np.float64)
+    r = np.clip(covariance / (sd_x * sd_y), -1, 1)
     return r, two_sided_p(np.sqrt(sizes - 2) * r / np.sqrt(1 - r * r), sizes - 2.0)
 
 

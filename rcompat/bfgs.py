@@ -126,29 +126,29 @@ def minimise(
     Returns
     -------
     parameters : ndarray
-        Where the search ended.
+        Where the search ended; NaN where R stops because the start or a gradient is not finite.
     value : float
-        The objective there; NaN where R stops because the start or a gradient is not finite.
+        The objective there.
     """
     size = start.size
     point, origin, direction = _scaled(start, parscale), np.empty(size), np.empty(size)
     gradient, previous, metric = np.empty(size), np.empty(size), np.empty((size, size))
-    value = objective(_unscaled(point, parscale), data)
+    trial = value = objective(_unscaled(point, parscale), data)
     finite = math.isfinite(value) and _gradient(objective, data, point, parscale, gradient)
     gradients, age = 1, 0  # The age counts the steps since the metric was the identity.
     while finite:
         slope = _aim(metric, gradient, direction, age == 0)
-        point, origin = origin, point
-        gained, length = False, 1.0 if slope < 0 else 0.0
-        while _step(origin, direction, length, point) and slope < 0:
-            trial = objective(_unscaled(point, parscale), data)
-            if math.isfinite(trial) and trial <= value + slope * length * _ARMIJO_SHARE:
-                gained = abs(trial - value) > reltol * (abs(value) + reltol)
-                value = trial
-                break
-            length *= _STEP_SHRINKAGE
-        if not slope < 0:
-            point, origin = origin, point
+        gained = False
+        if slope < 0:
+            point, origin, length, accepted = origin, point, 1.0, False
+            while not accepted and _step(origin, direction, length, point):
+                trial = objective(_unscaled(point, parscale), data)
+                accepted = math.isfinite(trial) and trial <= value + slope * length * _ARMIJO_SHARE
+                length *= 1.0 if accepted else _STEP_SHRINKAGE
+            notable = abs(trial - value) > reltol * (abs(value) + reltol)
+            gained = accepted and notable
+            # Even a rejected trial becomes the value to beat, if it is nearly as good.
+            value = trial if accepted or not notable else value
         if gained:
             gradient, previous = previous, gradient
             finite = _gradient(objective, data, point, parscale, gradient)
@@ -161,7 +161,9 @@ def minimise(
             age = 0
         if gradients >= maxit:
             break
-    return _unscaled(point, parscale), value if finite else math.nan
+    for i in range(size):
+        point[i] = point[i] * parscale[i] if finite else math.nan
+    return point, value
 
 
 @inline_kernel

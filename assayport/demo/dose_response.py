@@ -1,9 +1,34 @@
 """The synthetic examples of the ``dose-response`` command."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from assayport.report import Report
+from assayport.report import Report, Table
 from assayport.settings import Settings
+from assayport.workflows.dose_response import run_dose_response
+from protti_py import example_experiment, example_truth
+from rcompat.writing import write_csv
 
-EXAMPLES: dict[str, Callable[[Path, Settings], Report]] = {}
+
+def _peptides(inputs: Path, settings: Settings) -> Report:
+    file = inputs / "dose-response.csv"
+    write_csv(example_experiment(), file)
+    report = run_dose_response(
+        file, retain=["protein"], unit="nM", settings=replace(settings, corrected=True)
+    )
+    truth = example_truth().query("responds")[["peptide", "ec_50"]]
+    found = report.table[["peptide", "passed_filter", "ec_50", "ec_50_lower", "ec_50_upper"]]
+    both = found.merge(truth, on="peptide", suffixes=("", "_true"))
+    covered = both["ec_50_true"].between(both["ec_50_lower"], both["ec_50_upper"]).sum()
+    hits = both["passed_filter"].sum()
+    report.summary = (
+        f"{hits} of the {len(both)} responding peptides are hits, as are "
+        f"{found['passed_filter'].sum() - hits} of the {len(found) - len(both)} others. "
+        f"The 95 % interval holds the true EC50 for {covered} of the {len(both)}."
+    )
+    report.parts.insert(0, Table("truth", "Beside the known truth", both, "EC50s are in nM."))
+    return report
+
+
+EXAMPLES: dict[str, Callable[[Path, Settings], Report]] = {"dose-response": _peptides}
