@@ -1,11 +1,12 @@
 """The files of the ``linearity`` command, and which of their columns is which."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from dcvtestkit_py.inputs import Names, as_names
+from dcvtestkit_py.inputs import Names, as_names, refuse_infinite
 from rcompat import InputWarning, read_table
 from rcompat.alerts import name_some, warn
 from rcompat.checks import hint
@@ -41,7 +42,8 @@ class Wanted:
         if len(found) > 1:
             raise ValueError(f"{file} has both {name_some(found)}. Choose with --{role}-column.")
         if not found:
-            near = next(filter(None, (hint(name, table.columns) for name in names)), "")
+            spare = table.columns.difference(self.candidates(*_USUAL))
+            near = next(filter(None, (hint(name, spare) for name in names)), "")
             raise ValueError(
                 f"{file} has no column {' or '.join(map(repr, names))}."
                 f"{near or f' Its columns are {name_some(table.columns, 12)}.'} "
@@ -78,8 +80,7 @@ def read_long(file: PathLike, wanted: Wanted) -> LongTable:
     conc, signal = (wanted.find(role, table, file) for role in ("conc", "signal"))
     samples = samples or [_SAMPLE] * (_SAMPLE in table)
     batch = _batch(table, file, wanted, [curve, conc, signal, *samples])
-    if table.empty:
-        raise ValueError(f"{file} has a header but no rows.")
+    _check_rows(table, file, [curve, batch, conc])
     return _long(table, wanted, curve, conc, signal, batch, samples)
 
 
@@ -114,9 +115,8 @@ def read_joined(
         wanted.roles["curve"] or new_columns[0],
         wanted.roles["signal"] or new_columns[1],
     )
-    for table, file in ((annotation, annotation_file), (signals, signals_file)):
-        if (unnamed := table[samples].isna().all(axis=1)).any():
-            warn(f"{file}: {unnamed.sum()} rows have no {name_some(samples)}.", InputWarning)
+    _check_rows(annotation, annotation_file, [*samples, batch, conc])
+    _check_rows(signals, signals_file, samples)
     table = join(annotation, signals, common_column=samples, signal_var=signal, column_group=curve)
     if table.empty:
         raise ValueError(
@@ -124,6 +124,23 @@ def read_joined(
             f"{name_some(samples)} must hold the same names."
         )
     return _long(table, wanted, curve, conc, signal, batch, samples)
+
+
+def _check_rows(table: pd.DataFrame, file: PathLike, filled: Iterable[str | None]) -> None:
+    """Name faults by the file's own rows, and warn of empty cells in the `filled` columns."""
+    if table.empty:
+        raise ValueError(f"{file} has a header but no rows.")
+    numbers = table.select_dtypes("float")
+    for column in numbers.columns[np.isinf(numbers.to_numpy(np.float64)).any(axis=0)]:
+        refuse_infinite(numbers[column], column, str(file))
+    for column in dict.fromkeys(filter(None, filled)):
+        if (empty := np.flatnonzero(table[column].isna())).size:
+            outcome = "are left out" if column in numbers else "count as one name, NA"
+            warn(
+                f"{file}: column {column!r} is empty in row {name_some(empty + 1)} below the "
+                f"header. Such rows {outcome}.",
+                InputWarning,
+            )
 
 
 def _batch(table: pd.DataFrame, file: PathLike, wanted: Wanted, used: list[str]) -> str | None:

@@ -130,6 +130,16 @@ def test_repeated_and_lonely_samples_are_warned_about(run, clean):
     assert "no signals, and are left out: 'B1_010'" in run([ANNOTATION, SIGNALS[1:]])[2]
 
 
+def test_empty_cells_that_change_the_curves_are_warned_about(run):
+    table = long_table()
+    table.loc[2, "Concentration"] = table.loc[5, "Curve_Batch_Name"] = None
+    messages = run([table])[2]
+    assert (
+        "'Concentration' is empty in row '3' below the header. Such rows are left out" in messages
+    )
+    assert "'Curve_Batch_Name' is empty in row '6'" in messages
+
+
 @pytest.mark.parametrize(
     ("tables", "options", "message"),
     [
@@ -147,6 +157,11 @@ def test_repeated_and_lonely_samples_are_warned_about(run, clean):
         ),
         ([ANNOTATION, SIGNALS], ["--details", "--package", "dcvtestkit"], "Only lancer"),
         ([SIGNALS, ANNOTATION], [], "first.csv has no column 'Concentration'"),
+        (
+            [ANNOTATION, SIGNALS.assign(Lipid3=float("inf"))],
+            [],
+            "second.csv: column 'Lipid3' is inf",
+        ),
         ([ANNOTATION], [], "add the file of signals"),
         ([long_table().iloc[:0]], [], "no rows"),
     ],
