@@ -1,7 +1,188 @@
-"""The ``validate`` and ``crosscheck`` commands."""
+"""The ``validate``, ``crosscheck`` and ``search`` commands."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from assayport.commands.common import print_result
+
+if TYPE_CHECKING:
+    from .crosschecks import Crosscheck
+
+MsAna = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Your copy of MS-Ana, for checkRep and quantify in R."),
+]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each call in R.")]
+_SHOWN = 20
+
 
 def register(app: typer.Typer) -> None:
-    """Add the command."""
+    """Add the commands."""
+    app.command("validate", epilog="Example: assayport validate --quick -o validation")(_validate)
+    app.command(
+        "crosscheck",
+        epilog="Example, with the R originals installed and after 'assayport demo -o demo-output':"
+        "\n\nassayport crosscheck --save my-cases EXAMPLE",
+        context_settings={"allow_interspersed_args": False},
+    )(_crosscheck)
+    app.command(
+        "search",
+        epilog="Example, with the R originals installed:"
+        "\n\nassayport search -o found --port msstats_lobd_py --inputs 20",
+    )(_search)
+
+
+def _say(text: str) -> None:
+    typer.echo(text, err=True)
+
+
+def _validate(
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write report.html and results.json here."
+        ),
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Leave out the long Level 4 runs.")
+    ] = False,
+    cases: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="Add a folder of your own cases.")
+    ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Run the R originals on this machine.")
+    ] = False,
+    record: Annotated[
+        bool,
+        typer.Option(
+            "--record", help="Run live, and store R's results in --cases, or else in assayport."
+        ),
+    ] = False,
+    only: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="Only this port, requirement, function or scenario."),
+    ] = None,
+    ms_ana: MsAna = None,
+    time_limit: TimeLimit = 1800,
+) -> None:
+    """Check this installation against R's results and known truths.
+
+    Exits with 0 if it passes, 1 on any mismatch, and 3 if something could not be run.
+    """
+    from assayport.output import check_output_folder
+    from rcompat.writing import table_text
+
+    from .running import validate
+
+    if output is not None:
+        check_output_folder(output)
+    found = validate(
+        quick=quick,
+        cases=cases or (),
+        live=live,
+        record=record,
+        only=only,
+        ms_ana=ms_ana,
+        time_limit=time_limit,
+    )
+    print_result(table_text(found.requirements()))
+    failed = [each for each in found.scenarios if each.status == "failed"]
+    for each in failed[:_SHOWN]:
+        _say(f"Failed: {each.requirement}, {each.name}. {each.explain()}")
+    for reason in dict.fromkeys(
+        each.reason for each in found.scenarios if each.status == "not run"
+    ):
+        _say(f"Not run: {reason}")
+    _say(found.summary)
+    _say(f"The report is {found.write(output)}" if output else "Add -o DIR for the report.")
+    raise typer.Exit(found.exit_status)
+
+
+def _crosscheck(
+    command: Annotated[
+        list[str], typer.Argument(metavar="COMMAND...", help="Any analysis, with its own options.")
+    ],
+    save: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save each call here, for validate --cases.")
+    ] = None,
+    ms_ana: MsAna = None,
+    time_limit: TimeLimit = 1800,
+) -> None:
+    """Run an analysis, repeat its calls in the R originals, and show what differs.
+
+    Exits with 0 if all agree, 1 if any differs, and 3 if R could not run one.
+    """
+    from assayport.cli import run
+    from assayport.output import check_output_folder
+
+    from .crosschecks import crosschecking
+    from .results import FAILED, INCOMPLETE
+
+    if command[0] in ("validate", "crosscheck", "search"):
+        raise typer.BadParameter(f"{command[0]} is no analysis.")
+    if save is not None:
+        check_output_folder(save)
+    with crosschecking(ms_ana=ms_ana, time_limit=time_limit) as checks:
+        status = run(command)
+    for check in checks:
+        _say(str(check))
+    answered = [check for check in checks if not check.not_run]
+    for check in answered if save else ():
+        _say(f"Saved {check.save(_free_place(save or Path(), check))}")
+    if not checks and not status:
+        _say("The command made no call that R could repeat.")
+    differs = not all(check.agrees for check in answered)
+    incomplete = not checks or len(answered) < len(checks)
+    raise typer.Exit(status or (FAILED if differs else INCOMPLETE if incomplete else 0))
+
+
+def _free_place(folder: Path, check: "Crosscheck") -> Path:
+    number = 1
+    while (place := folder / f"{check.case.call.function}-{number}").exists():
+        number += 1
+    return place
+
+
+def _search(
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Save search.json and the examples here."
+        ),
+    ],
+    port: Annotated[
+        list[str] | None, typer.Option(metavar="PACKAGE", help="Only this port, such as protti_py.")
+    ] = None,
+    inputs: Annotated[int, typer.Option(help="Distinct inputs for each port.")] = 300,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same inputs.")] = 1,
+    shrink: Annotated[int, typer.Option(help="Calls spent on making each mismatch small.")] = 30,
+    ms_ana: MsAna = None,
+    time_limit: TimeLimit = 120,
+) -> None:
+    """Look for disagreements with the R originals on generated, awkward inputs.
+
+    Exits with 1 if there is a mismatch that is neither deliberate nor R's own noise.
+    """
+    from assayport.output import check_output_folder
+    from rcompat.writing import table_text
+
+    from .protocol import PORTS
+    from .searching import search
+
+    check_output_folder(output)
+    found = search(
+        output,
+        ports=port or PORTS,
+        inputs=inputs,
+        seed=seed,
+        shrink=shrink,
+        ms_ana=ms_ana,
+        time_limit=time_limit,
+    )
+    print_result(table_text(found.table()))
+    for kind in found.kinds:
+        _say(f"{kind.outcome.capitalize()} ({kind.count}): {kind.function}, {kind.cause}")
+        _say(f"  {kind.example}\n  {kind.case}")
+    raise typer.Exit(any(kind.outcome == "mismatch" for kind in found.kinds))

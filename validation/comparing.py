@@ -1,0 +1,233 @@
+"""The comparison of a port's outcome with R's, value by value."""
+
+import fnmatch
+import itertools
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rcompat.frames import NUMBER
+from rcompat.printing import is_missing
+
+from .cases import Outcome, Tolerance
+from .values import decode
+
+_DIFFERENCES_KEPT = 20
+_SEPARATORS = re.compile(r"([\t, ])")
+_NUMBERS = (numbers.Real, np.bool_)
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An expected value beside Python's.
+
+    Attributes
+    ----------
+    deviation : float, optional
+        ``|python - expected| / (|expected| + atol / rtol)``, which may be at most `limit`; with
+        an `rtol` of 0, the plain difference. None unless both are finite numbers.
+    """
+
+    where: str
+    expected: str
+    python: str
+    deviation: float | None = None
+    limit: float | None = None
+
+
+@dataclass
+class Comparison:
+    """What a comparison found.
+
+    Attributes
+    ----------
+    values, mismatches : int
+        How many values were compared, and how many of them differ.
+    differences : list of Pair
+        The first mismatches.
+    fields : list of str
+        The columns, entries and files in which anything differs.
+    largest : dict
+        For each column, entry or file with numbers, the pair that deviates most.
+    """
+
+    values: int = 0
+    mismatches: int = 0
+    differences: list[Pair] = field(default_factory=list)
+    fields: list[str] = field(default_factory=list)
+    largest: dict[str, Pair] = field(default_factory=dict)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether something was compared, and nothing differs."""
+        return self.values > 0 and not self.mismatches
+
+    @property
+    def worst(self) -> Pair | None:
+        """The pair of numbers that deviates most; among equals, the one with the most digits."""
+        return max(self.largest.values(), key=_rank, default=None)
+
+
+def _rank(pair: Pair) -> tuple[float, int]:
+    return pair.deviation or 0.0, len(pair.expected)
+
+
+def compare(
+    python: Outcome, r: Outcome, tolerance: Tolerance, key: str | None = None
+) -> Comparison:
+    """Compare Python's outcome with R's. Two refusals agree, whatever their words."""
+    walk = _Walk(tolerance, key)
+    if r.error is not None or python.error is not None or not (r.has_value or r.files):
+        same = (r.error is None) == (python.error is None)
+        walk.note("the call", Pair("the call", _ending(r), _ending(python)), same)
+        return walk.found
+    if r.has_value:
+        walk.value(python.value, decode(r.value), "result", "result", tolerance.rtol)
+    for pattern, lines in r.files.items():
+        walk.file(python.files, pattern, lines)
+    return walk.found
+
+
+def compare_values(python: Any, expected: Any, tolerance: Tolerance) -> Comparison:
+    """Compare two Python values."""
+    walk = _Walk(tolerance, None)
+    walk.value(python, expected, "result", "result", tolerance.rtol)
+    return walk.found
+
+
+def matching_files(files: Mapping[str, list[str]], pattern: str) -> list[str]:
+    """Return the paths that are `pattern`, or that fit it as a glob."""
+    if pattern in files:
+        return [pattern]
+    return [
+        name for name in fnmatch.filter(files, pattern) if name.count("/") == pattern.count("/")
+    ]
+
+
+def _ending(outcome: Outcome) -> str:
+    return "returns" if outcome.error is None else f"stops: {outcome.error}".removesuffix(": ")
+
+
+def _shown(value: Any) -> str:
+    if is_missing(value):
+        return "NA"
+    if isinstance(value, bool | np.bool_):
+        return str(bool(value))
+    if isinstance(value, numbers.Real):
+        return repr(float(value)).removesuffix(".0")
+    return f"{str(value)!r:.200}" if isinstance(value, str) else f"a {type(value).__name__}"
+
+
+class _Walk:
+    """Visits the expected value. `place` is the path without positions, `where` the whole path."""
+
+    def __init__(self, tolerance: Tolerance, key: str | None) -> None:
+        self.tolerance, self.key, self.found = tolerance, key, Comparison()
+
+    def note(self, place: str, pair: Pair, same: bool) -> None:
+        found = self.found
+        found.values += 1
+        if pair.deviation is not None:
+            found.largest[place] = max(found.largest.get(place, pair), pair, key=_rank)
+        if not same:
+            found.mismatches += 1
+            found.fields += [place] if place not in found.fields else []
+            found.differences += [pair][: _DIFFERENCES_KEPT - len(found.differences)]
+
+    def misfit(self, place: str, where: str, expected: object, python: object) -> None:
+        self.note(place, Pair(where, str(expected), str(python)), False)
+
+    def value(self, got: Any, want: Any, place: str, where: str, rtol: float) -> None:
+        if isinstance(want, pd.DataFrame):
+            self.table(got, want, place, where, rtol)
+        elif isinstance(want, dict):
+            if isinstance(got, Mapping | pd.DataFrame):
+                self.entries(got, want, place, where, rtol)
+            else:
+                self.misfit(place, where, "a mapping", _shown(got))
+        elif isinstance(want, list | np.ndarray):
+            if not pd.api.types.is_list_like(got) or isinstance(got, Mapping | pd.DataFrame):
+                self.misfit(place, where, f"{len(want)} values", _shown(got))
+            elif len(cells := list(got)) != len(want):
+                self.misfit(place, where, f"{len(want)} values", f"{len(cells)} values")
+            else:
+                for number, (ours, theirs) in enumerate(zip(cells, want, strict=True), start=1):
+                    self.value(ours, theirs, place, f"{where}[{number}]", rtol)
+                self.found.values += not cells
+        else:
+            # R has no scalars, so a vector of one value stands for that value.
+            if isinstance(got, list | tuple | np.ndarray | pd.Series) and np.size(got) == 1:
+                got = np.asarray(got, dtype=object).item()
+            self.scalar(got, want, place, where, rtol)
+
+    def entries(self, got: Any, want: Any, place: str, where: str, rtol: float) -> None:
+        for name in want:
+            if name in self.tolerance.ignore:
+                continue
+            inner = f"{place}${name}", f"{where}${name}"
+            if name in got:
+                self.value(got[name], want[name], *inner, self.tolerance.columns.get(name, rtol))
+            else:
+                self.misfit(*inner, "present", "absent")
+
+    def table(self, got: Any, want: pd.DataFrame, place: str, where: str, rtol: float) -> None:
+        if not isinstance(got, pd.DataFrame):
+            self.misfit(place, where, "a table", _shown(got))
+        elif list(got.columns) != list(want.columns):
+            self.misfit(place, f"{where}, columns", list(want.columns), list(got.columns))
+        elif len(got) != len(want):
+            self.misfit(place, where, f"{len(want)} rows", f"{len(got)} rows")
+        else:
+            if self.key and self.key in want.columns:
+                got, want = (table.sort_values(self.key, kind="stable") for table in (got, want))
+            ours, theirs = ({name: table[name].tolist() for name in want} for table in (got, want))
+            self.entries(ours, theirs, place, where, rtol)
+            self.found.values += not theirs
+
+    def scalar(self, got: Any, want: Any, place: str, where: str, rtol: float) -> None:
+        deviation = limit = None
+        if is_missing(got) or is_missing(want):
+            same = is_missing(got) and is_missing(want)
+        elif not (isinstance(got, _NUMBERS) and isinstance(want, _NUMBERS)):
+            same = isinstance(got, str) and got == want
+        else:
+            ours, theirs, atol = float(got), float(want), self.tolerance.atol
+            same = ours == theirs
+            scale, limit = (abs(theirs) + atol / rtol, rtol) if rtol else (1.0, atol)
+            if math.isfinite(ours - theirs) and (same or scale):
+                deviation = 0.0 if same else min(abs(ours - theirs) / scale, 1e300)
+                same = deviation <= limit
+        self.note(place, Pair(where, _shown(want), _shown(got), deviation, limit), same)
+
+    def file(self, files: Mapping[str, list[str]], pattern: str, want: list[str]) -> None:
+        names = matching_files(files, pattern)
+        if len(names) != 1:
+            self.misfit(pattern, pattern, "1 file", f"{len(names)} files")
+            return
+        lines = itertools.zip_longest(files[names[0]], want)
+        for number, (ours, theirs) in enumerate(lines, start=1):
+            where = f"{pattern}, line {number}"
+            if ours is None or theirs is None:
+                self.misfit(pattern, pattern, f"{len(want)} lines", f"{len(files[names[0]])} lines")
+                return
+            cells = _SEPARATORS.split(ours), _SEPARATORS.split(theirs)
+            if len(cells[0]) != len(cells[1]) or cells[0][1::2] != cells[1][1::2]:
+                self.misfit(pattern, where, _shown(theirs), _shown(ours))
+                continue
+            for a, b in zip(cells[0][::2], cells[1][::2], strict=True):
+                self.scalar(*_as_numbers(a, b), pattern, where, self.tolerance.rtol)
+        self.found.values += not want
+
+
+def _as_numbers(ours: str, theirs: str) -> tuple[Any, Any]:
+    """Read two cells of a file as numbers, if both are numbers that are quoted alike."""
+    bare = ours.strip('"'), theirs.strip('"')
+    if ours.startswith('"') == theirs.startswith('"') and all(map(NUMBER.fullmatch, bare)):
+        return float(bare[0]), float(bare[1])
+    return ours, theirs

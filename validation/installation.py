@@ -1,0 +1,54 @@
+"""What was validated: the system, the installed files, and the ports' records of differences."""
+
+import hashlib
+import importlib
+import os
+import platform
+from pathlib import Path
+from typing import Any
+
+from assayport.output import checksum, versions
+from rcompat.defects import Defect
+
+from .protocol import PORTS
+
+
+def describe_system() -> dict[str, Any]:
+    """Return the machine, the versions, and checksums of the installed files."""
+    files = installed_files()
+    listing = "".join(f"{digest}  {name}\n" for name, digest in files.items())
+    return {
+        "host": platform.node(),
+        "platform": platform.platform(),
+        "cores": os.cpu_count(),
+        "location": str(_folder_of("assayport").parent),
+        "versions": versions(),
+        "sha256": hashlib.sha256(listing.encode()).hexdigest(),
+        "files": files,
+    }
+
+
+def installed_files() -> dict[str, str | None]:
+    """Return the SHA-256 of every file of the distribution's packages, caches aside."""
+    found = {}
+    for package in ("assayport", "assayport.validation", "rcompat", *PORTS):
+        folder = _folder_of(package)
+        for path in folder.rglob("*"):
+            inner = path.relative_to(folder)
+            if path.is_file() and "__pycache__" not in inner.parts:
+                found[f"{package.replace('.', '/')}/{inner.as_posix()}"] = path
+    return {name: checksum(found[name]) for name in sorted(found)}
+
+
+def _folder_of(package: str) -> Path:
+    return Path(importlib.import_module(package).__path__[0])
+
+
+def defects_of(port: str) -> tuple[Defect, ...]:
+    """Return the confirmed defects of a port's original."""
+    return tuple(importlib.import_module(f"{port}.defects").DEFECTS)
+
+
+def differences_of(port: str) -> tuple[str, ...]:
+    """Return a port's other deliberate differences from R."""
+    return tuple(importlib.import_module(f"{port}.defects").DIFFERENCES)

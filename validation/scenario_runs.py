@@ -1,0 +1,124 @@
+"""The kinds of scenario, each as a blank result and the work that fills it in."""
+
+import importlib
+import inspect
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from .calling import call_python, isolated
+from .cases import Case, Tolerance, find_cases, load_case, save_case
+from .comparing import Comparison, compare, compare_values
+from .live.model_texts import compare_draws
+from .live.session import RSession
+from .protocol import SCENARIOS, Protocol, Requirement
+from .results import OWN_REQUIREMENT, ScenarioResult
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`run` compares, and may add to `result`. A `slow` one samples at Level 4."""
+
+    result: ScenarioResult
+    run: Callable[[ScenarioResult], Comparison]
+    slow: bool = False
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Where R's results come from: the case, or with a `session` R itself, maybe to `record`."""
+
+    session: RSession | None = None
+    record: bool = False
+
+    @property
+    def name(self) -> str:
+        """As the report calls it."""
+        return "live R" if self.session else "recorded R"
+
+
+def protocol_scenarios(protocol: Protocol, reference: Reference) -> Iterator[Scenario]:
+    """Yield the scenarios of every requirement."""
+    for requirement in protocol.requirements:
+        blank = partial(ScenarioResult, requirement=requirement.id, port=requirement.port)
+        for name in requirement.recorded:
+            result = blank(name, against=reference.name)
+            tolerance = protocol.tolerance_of(requirement, name)
+            yield _of_case(SCENARIOS / requirement.port / name, result, reference, tolerance)
+        for name, limit in requirement.truths.items():
+            result = blank(name, against="known truth", tolerance=protocol.tolerances[limit])
+            yield _of_truth(requirement, result)
+        for name in requirement.model_texts:
+            result = blank(
+                f"{name}, model text",
+                against="original JAGS text",
+                about="The original's model text and ours give the same draws.",
+                tolerance=protocol.tolerances["identical"],
+            )
+            if reference.session:
+                folder = SCENARIOS / requirement.port / name
+                yield Scenario(result, partial(_run_model_text, folder, reference.session), True)
+
+
+def own_scenarios(
+    folders: Sequence[Path], protocol: Protocol, reference: Reference
+) -> Iterator[Scenario]:
+    """Yield a user's cases, each under the requirement of its function."""
+    for top in folders:
+        for folder in find_cases(top):
+            name = (top.resolve().name / folder.relative_to(top)).as_posix()
+            result = ScenarioResult(name, OWN_REQUIREMENT, reference.name, own=True)
+            scenario = _of_case(folder.resolve(), result, reference)
+            if requirement := protocol.requirement_of(result.function):
+                result.requirement, result.port = requirement.id, requirement.port
+            yield scenario
+
+
+def _of_case(
+    folder: Path, result: ScenarioResult, reference: Reference, tolerance: Tolerance | None = None
+) -> Scenario:
+    try:
+        case = load_case(folder)
+    except (ValueError, OSError) as error:
+        return Scenario(result, partial(_raise, error))
+    case = replace(case, tolerance=tolerance or case.tolerance)
+    result.function, result.about, result.tolerance = case.call.name, case.about, case.tolerance
+    result.origin = "" if reference.session else case.origin
+    return Scenario(result, partial(_run_case, case, folder, reference), case.slow)
+
+
+def _raise(error: Exception, _: ScenarioResult) -> Comparison:
+    raise error
+
+
+def _run_case(case: Case, folder: Path, reference: Reference, result: ScenarioResult) -> Comparison:
+    if reference.session:
+        case = reference.session.renew(case)
+        result.origin = case.origin
+        if reference.record:
+            save_case(case, folder, copy_input=False)
+    python = call_python(case.call, result.defects)
+    return compare(python, case.expected, case.tolerance, case.key)
+
+
+def _of_truth(requirement: Requirement, result: ScenarioResult) -> Scenario:
+    module = importlib.import_module(f"{__package__}.truths.{requirement.port}")
+    truth = getattr(module, result.name)
+    result.about = " ".join((inspect.getdoc(truth) or "").split())
+
+    def run(result: ScenarioResult) -> Comparison:
+        assert result.tolerance
+        with tempfile.TemporaryDirectory() as folder, isolated(Path(folder), result.defects):
+            found, known = truth()
+        return compare_values(found, known, result.tolerance)
+
+    return Scenario(result, run, slow=result.name.startswith("level4_"))
+
+
+def _run_model_text(folder: Path, session: RSession, result: ScenarioResult) -> Comparison:
+    assert result.tolerance
+    call = load_case(folder).call
+    result.function = call.name
+    return compare_draws(call, session, result.tolerance)
