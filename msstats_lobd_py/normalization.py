@@ -13,6 +13,7 @@ from rcompat.types import Floats
 
 RUN_COLUMNS = ("Peptide.Sequence", "Replicate", "SampleGroup", "Concentration", "File.Name")
 AREA_COLUMNS = ("light.Area", "heavy.Area")
+SPACED_GROUP_COLUMN = "Sample.Group"
 
 
 def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
@@ -25,8 +26,8 @@ def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
     ----------
     raw_data : DataFrame
         One row for each fragment and run, with Peptide.Sequence, Replicate, SampleGroup,
-        Concentration, File.Name, light.Area and heavy.Area. Spaces may stand for the dots. Rows
-        whose heavy area is no number are dropped.
+        Concentration, File.Name, light.Area and heavy.Area. Spaces may stand for the dots, and
+        Sample Group for SampleGroup. Rows whose heavy area is no number are dropped.
 
     Returns
     -------
@@ -36,6 +37,7 @@ def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
     """
     table = plain_table(raw_data, "raw_data")
     table.columns = pd.Index(make_names(table.columns))
+    table = with_r_group_column(table)
     require_columns(table, RUN_COLUMNS + AREA_COLUMNS, "raw_data")
     heavy = _heavy_areas(table)
     fragments = table[list(RUN_COLUMNS)].assign(
@@ -66,6 +68,13 @@ def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
             "REPLICATE": runs["Replicate"],
         }
     )
+
+
+def with_r_group_column(table: pd.DataFrame) -> pd.DataFrame:
+    """Take a header that was written as ``Sample Group`` for SampleGroup."""
+    if "SampleGroup" in table.columns:
+        return table
+    return table.rename(columns={SPACED_GROUP_COLUMN: "SampleGroup"})
 
 
 def _heavy_areas(table: pd.DataFrame) -> Floats:

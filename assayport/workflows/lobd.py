@@ -11,7 +11,12 @@ import pandas as pd
 import msstats_lobd_py
 from assayport.report import Attachment, Picture, Report, Table, workflow
 from assayport.settings import Settings
-from msstats_lobd_py.normalization import AREA_COLUMNS, RUN_COLUMNS
+from msstats_lobd_py.normalization import (
+    AREA_COLUMNS,
+    RUN_COLUMNS,
+    SPACED_GROUP_COLUMN,
+    with_r_group_column,
+)
 from msstats_lobd_py.tables import COLUMNS
 from rcompat.alerts import name_some
 from rcompat.frames import require_columns
@@ -87,8 +92,9 @@ def _read_measurements(file: PathLike) -> tuple[pd.DataFrame, bool]:
         required=["CONCENTRATION"],
         optional=[*COLUMNS, *_EXPORT_COLUMNS],
         numeric=["CONCENTRATION", "INTENSITY", *AREA_COLUMNS],
-        text=["NAME", "Peptide.Sequence", "SampleGroup", "File.Name"],
+        text=["NAME", "Peptide.Sequence", "SampleGroup", SPACED_GROUP_COLUMN, "File.Name"],
     )
+    table = with_r_group_column(table)
     if table.empty:
         raise ValueError(f"{file} has a header but no rows.")
     is_prepared = set(COLUMNS) <= set(table.columns)

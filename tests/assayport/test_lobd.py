@@ -44,7 +44,8 @@ def test_a_skyline_export_is_normalised_first_however_it_was_saved(cli, save):
     export = lobd.example_export(2)
     out = cli("lobd", save(export), "--seed", 1)[1]
     assert_same_limits(out, quietly(lobd.assay_quantlim, lobd.normalize_raw_data(export), seed=1))
-    german = save(export.rename(columns=str.upper), sep=";", decimal=",", encoding="utf-16")
+    shouted = export.rename(columns={"SampleGroup": "Sample Group"}).rename(columns=str.upper)
+    german = save(shouted, sep=";", decimal=",", encoding="utf-16")
     assert cli("lobd", german, "--seed", 1)[1] == out
 
 

@@ -28,7 +28,8 @@ def test_fragments_are_summed_and_runs_scaled_to_the_median_light_area():
 
 def test_skylines_own_headers_pass_and_the_yield_of_a_run_cancels():
     keys = ["NAME", "CONCENTRATION", "REPLICATE"]
-    both = normalize_raw_data(example_export(2)).merge(example_assay(2), on=keys)
+    spaced = example_export(2).rename(columns={"SampleGroup": "Sample Group"})
+    both = normalize_raw_data(spaced).merge(example_assay(2), on=keys)
     ratios = (both["INTENSITY_x"] / both["INTENSITY_y"]).groupby(both["NAME"])
     assert len(both) == len(example_assay(2))
     assert (ratios.std() < 1e-3).all()

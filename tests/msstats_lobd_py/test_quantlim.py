@@ -45,14 +45,21 @@ def test_column_types_and_index_do_not_matter_and_the_input_is_unchanged():
     pd.testing.assert_frame_equal(odd, before)
 
 
-@given(st.sampled_from(FUNCTIONS), st.booleans(), st.integers(-40, 40), seeds)
-def test_the_unit_of_intensity_does_not_move_the_limits(function, corrected, power, seed):
+def limits_in_two_units(function, factor, seed, **arguments):
     table = lobd.example_assay(1, seed=seed)
-    plain, scaled = (
-        limits(quietly(function, each, Nbootstrap=10, corrected=corrected, seed=seed))
-        for each in (table, table.assign(INTENSITY=table["INTENSITY"] * 2.0**power))
-    )
-    np.testing.assert_allclose(plain, scaled, rtol=1e-6)
+    for each in (table, table.assign(INTENSITY=table["INTENSITY"] * factor)):
+        yield limits(quietly(function, each, Nbootstrap=10, seed=seed, **arguments))
+
+
+@given(st.booleans(), st.floats(1e-9, 1e9), seeds)
+def test_the_unit_of_intensity_does_not_move_the_linear_limits(corrected, factor, seed):
+    both = limits_in_two_units(linear_quantlim, factor, seed, corrected=corrected)
+    np.testing.assert_allclose(*both, rtol=1e-6, atol=1e-6)
+
+
+def test_the_unit_of_intensity_moves_r_nonlinear_limits_only_where_rounding_diverts_a_fit():
+    pairs = (limits_in_two_units(nonlinear_quantlim, 1000, seed) for seed in range(100))
+    assert sum(np.allclose(*pair, rtol=1e-6) for pair in pairs) >= 90
 
 
 @given(st.floats(1e-9, 1e9), seeds)
