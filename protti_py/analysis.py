@@ -101,7 +101,7 @@ def _rows(
     rows, curve = result_table.retained_rows(experiment, leading)
     if options.pieces is None and options.retain_columns is None:
         any_fit = ~np.isnan(fits.correlation).all()
-        order = np.lexsort((curve, ~experiment.curves.has_enough_doses[curve] & any_fit))
+        order = np.lexsort((curve, ~fits.succeeded[curve] & any_fit))
     else:
         pieces = 1 if options.corrected else options.pieces or 1
         order = np.argsort(experiment.piece_of_row(pieces)[rows], kind="stable")

@@ -16,16 +16,22 @@ if TYPE_CHECKING:
 
 COLUMNS = 4
 _CHARACTERS_IN_A_LINE_HEIGHT = 1.9
-_MOST_TITLE_LINES = 4
+_MOST_NAME_LINES = 3
 
 
 @dataclass(frozen=True)
 class Panel:
-    """A title with a row's ``plot_points`` and ``plot_curve``."""
+    """A row's name, its figures as text, and its ``plot_points`` and ``plot_curve``."""
 
-    title: str
+    name: str
+    figures: str
     points: pd.DataFrame
     curve: pd.DataFrame
+
+    @property
+    def title(self) -> str:
+        """The title in one line."""
+        return f"{self.name} {self.figures}"
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,12 @@ def _draw(axes: "Axes", panel: Panel, style: Style, title: str) -> None:
     axes.set_axisbelow(True)
 
 
+def _title_lines(panel: Panel, room: int) -> list[str]:
+    if len(panel.title) <= room:
+        return [panel.title]
+    return [*textwrap.wrap(panel.name, room, max_lines=_MOST_NAME_LINES), panel.figures]
+
+
 def _margins(
     size: tuple[float, float], columns: int, rows: int, line: float, title_lines: int, heading: bool
 ) -> dict[str, float]:
@@ -91,7 +103,7 @@ def draw_page(
     columns, rows = min(len(panels), COLUMNS), math.ceil(len(panels) / COLUMNS)
     line = 1.2 * style.title_size / 72
     room = max(int((size[0] / columns / line - 4) * _CHARACTERS_IN_A_LINE_HEIGHT), 20)
-    titles = [textwrap.wrap(panel.title, room, max_lines=_MOST_TITLE_LINES) for panel in panels]
+    titles = [_title_lines(panel, room) for panel in panels]
     margins = _margins(size, columns, rows, line, max(map(len, titles)), bool(heading))
     figure = new_figure(*size, layout="none")
     share_x, share_y = style.shared_scales

@@ -74,8 +74,8 @@ def _panels(
         if not (isinstance(points, pd.DataFrame) and isinstance(curve, pd.DataFrame)):
             raise ValueError("data must be a result of fit_drc_4p, with its nested tables.")
         require_columns(points, nested, "plot_points")
-        title = f"{as_text(name)} (correlation = {as_text(correlation)}, EC50 = {as_text(ec_50)})"
-        panels.append(Panel(title, points, curve))
+        numbers = f"(correlation = {as_text(correlation)}, EC50 = {as_text(ec_50)})"
+        panels.append(Panel(as_text(name), numbers, points, curve))
     return panels, np.nan_to_num(correlations)
 
 

@@ -21,8 +21,8 @@ _NORMAL_QUANTILE = NormalDist().inv_cdf
 _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
 _LARGEST_SMALL_COUNT = 35
 
-# The papers' polynomials, highest power first.
-_GAMMA_OFFSET = (2.424e-4, -2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
+# Highest power first. The signs are those that repeat R's draws.
+_GAMMA_OFFSET = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
 _GAMMA_SERIES = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
 _POISSON_SERIES = (
     0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.2500068, 0.3333333, -0.5,
