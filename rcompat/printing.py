@@ -75,15 +75,16 @@ def make_names(names: Iterable[str]) -> list[str]:
     valid = [_valid_name(name) for name in given]
     # A header that was valid as it stood has the first claim to its name.
     order = sorted(range(len(given)), key=lambda place: valid[place] != given[place])
-    taken, seen = set(valid), set()
+    taken = set(valid)
+    next_number: dict[str, int] = {}
     for place in order:
-        if valid[place] in seen:
-            number = 1
-            while f"{valid[place]}.{number}" in taken:
-                number += 1
-            valid[place] = f"{valid[place]}.{number}"
+        stem = valid[place]
+        if stem in next_number:
+            while f"{stem}.{next_number[stem]}" in taken:
+                next_number[stem] += 1
+            valid[place] = f"{stem}.{next_number[stem]}"
             taken.add(valid[place])
-        seen.add(valid[place])
+        next_number.setdefault(stem, 1)
     return valid
 
 

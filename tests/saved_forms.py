@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 
 import pandas as pd
 import rdata
@@ -81,6 +82,7 @@ FORMS = {
     "title.csv": _text(lambda t: "Run 12, plate 3; exported\n\n,,\n" + text_of(t)),
     "padded.csv": _text(_padded),
     "upper-headers.csv": _text(lambda t: text_of(t, header=lambda name: f" {name.upper()} ")),
+    "spaced-headers.csv": _text(lambda t: text_of(t, header=lambda h: re.sub("[._]", " ", h))),
     "write-csv.csv": _text(lambda t: _with_row_names(t, '"",')),
     "write-table.csv": _text(lambda t: _with_row_names(t, "")),
     "na.csv": _text(lambda t: text_of(t, missing="NA")),

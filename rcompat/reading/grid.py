@@ -42,9 +42,9 @@ def is_blank(cells: Sequence[object]) -> bool:
 
 
 def header_key(header: object) -> str:
-    """Reduce a header to what is left without letter case, spaces and R's dots for punctuation."""
+    """Reduce a header to what is left without letter case and the kind of punctuation."""
     text = unicodedata.normalize("NFKC", cell_text(header)).replace("\u200b", "")
-    return re.sub(r"\W+", ".", text.strip().casefold())
+    return re.sub(r"[\W_]+", ".", text.strip().casefold())
 
 
 def known_headers(row: Sequence[object], expected: Collection[str]) -> int:
@@ -76,8 +76,9 @@ def split_header(
     kept = [(h, c) for h, c in zip(headers, columns, strict=True) if h or not is_blank(c)]
     if len(kept) > 1 and kept[0][0] in _ROW_NAME_HEADERS - set(expected):
         kept = kept[1:] if _are_row_numbers(kept[0][1]) else kept
-    spare_names = iter(make_names([h for h, _ in kept if h] + [""] * len(kept))[-len(kept) :])
-    return [h or next(spare_names) for h, _ in kept], [c for _, c in kept], numbers
+    r_names = make_names(header for header, _ in kept)
+    headers = [header or r_name for (header, _), r_name in zip(kept, r_names, strict=True)]
+    return headers, [column for _, column in kept], numbers
 
 
 def _refuse_data_above(grid: Grid, place: int) -> None:
