@@ -69,9 +69,17 @@ def view_ggplot_pdf(
     -------
     list of Figure or None
     """
+    from matplotlib.figure import Figure
+
     from dcvtestkit_py.reports.pages import page_figure
 
     plots = list(ggplot_list) if isinstance(ggplot_list, Iterable) else [ggplot_list]
+    for plot in plots:
+        if plot.is_interactive if isinstance(plot, LazyPanel) else not isinstance(plot, Figure):
+            raise ValueError(
+                f"ggplot_list must hold static matplotlib figures, not {type(plot).__name__}. "
+                "Pass the column 'panel' of add_ggplot_panel."
+            )
     columns, rows = create_page_layout(len(plots), ncol_per_page, nrow_per_page).values()
     if columns is None and rows is None:
         columns = math.ceil(math.sqrt(len(plots)))

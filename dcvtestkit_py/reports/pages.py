@@ -37,16 +37,11 @@ class _Tile(Artist):
 
 
 def page_figure(
-    figures: Sequence[object], columns: int, rows: int, width: float, height: float
+    figures: Sequence[Figure], columns: int, rows: int, width: float, height: float
 ) -> Figure:
     """Lay `figures` out row by row on a page of a size in inches."""
     page = new_figure(width, height, layout="none")
     for place, figure in enumerate(figures):
-        if not isinstance(figure, Figure):
-            raise ValueError(
-                f"ggplot_list must hold matplotlib figures, not {type(figure).__name__}. "
-                "Pass the column 'panel' of add_ggplot_panel."
-            )
         row, column = divmod(place, columns)
         corners = [
             [column / columns, 1 - (row + 1) / rows],
