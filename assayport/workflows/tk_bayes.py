@@ -18,6 +18,7 @@ from rcompat.printing import as_text
 from rcompat.types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 RESUME_FOLDER = "level4"
@@ -41,7 +42,7 @@ _ANALYSES = {
         "calc_clint",
         "Clint (µL/min per million cells)",
         {"Clint.1": "At 1 µM", "Clint.10": "At 10 µM"},
-        {"bio.slope[1]": "Rate at the lower conc. (1/h)", "bio.slope[2]": "At the higher (1/h)"},
+        {"bio.slope[1]": "Rate, lower conc. (1/h)", "bio.slope[2]": "Rate, higher conc. (1/h)"},
     ),
 }
 
@@ -134,13 +135,26 @@ def _draw_estimates(table: pd.DataFrame, analysis: _Analysis) -> "Figure":
             table[f"{stem}.Med"], places, "o", color=PALETTE[number], markersize=4, label=label
         )
     if "Fup" in stems:
-        axes.set_xscale("log")
+        _use_log_axis(axes)
     elif stems:
         figure.legend(loc="outside upper right", ncols=len(stems), frameon=False)
     axes.set_yticks(range(len(table)), [_shortened(name) for name in table.iloc[:, 0]])
     axes.set(xlabel=analysis.axis, ylim=(len(table) - 0.5, -0.5))
     axes.grid(axis="x", which="both", alpha=0.25)
     return figure
+
+
+def _use_log_axis(axes: "Axes") -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    if high < 3 * low:
+        axes.set_xscale("linear")
+    elif high < 1000 * low:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _draw_posterior(compound: str, shown: Mapping[str, Floats]) -> "Figure":

@@ -78,6 +78,9 @@ class _Analysis:
         self.text = model_text(method, call.model)
         self.temporary = Path(call.TEMP_DIR).expanduser() if call.TEMP_DIR else _session_folder()
         self.progress = Progress(method, self.file(self.temporary, "Level4.tsv"))
+        # R spells this one name with a capital.
+        spelled = "Fup-UC" if method.key == "uc" else method.assay.name
+        self._prejags = self.temporary / level_name(call.FILENAME, spelled, "PREJAGS.RData")
 
     def file(self, folder: Path, ending: str) -> Path:
         return folder / (self._stem + ending)
@@ -103,7 +106,7 @@ class _Analysis:
         problems = [problem for _, problem, _ in pending]
         with closing(batch.fit_all(method, problems, self.seeds, self.engine, self.jobs)) as fits:
             for compound, problem, checksum in pending:
-                write_prejags(self._prejags_file(), method, compound.name, problem, self.seeds)
+                write_prejags(self._prejags, method, compound.name, problem, self.seeds)
                 outcome = next(fits)
                 if isinstance(outcome, str):
                     compound.failure = outcome
@@ -112,11 +115,6 @@ class _Analysis:
                 self.progress.store(compound.name, checksum, outcome)
                 self.progress.put_rows({compound.name: compound.row(method, self.corrected)})
             next(fits, None)
-
-    def _prejags_file(self) -> Path:
-        # R spells this one name with a capital.
-        stem = self._stem.removesuffix("-fup-UC-")
-        return self.temporary / f"{stem}{'-Fup-UC-' * (stem != self._stem)}PREJAGS.RData"
 
 
 @cache
@@ -148,9 +146,8 @@ def run_level4(method: Method, call: Call, constants: Mapping[str, float]) -> di
         for compound, verified in rows.verified.items()
         if compound not in unchecked
     ]
-    output = output_folder(call.OUTPUT_DIR, call.INPUT_DIR)
+    output = _writable(output_folder(call.OUTPUT_DIR, call.INPUT_DIR))
     write_tsv(held_out, analysis.file(analysis.temporary, "Level2-heldout.tsv"))
-    output.mkdir(parents=True, exist_ok=True)
     analysis.warn_of_arguments()
     _warn_of_unchecked(unchecked, analysis.progress.table)
     if not rows.verified:
@@ -190,6 +187,18 @@ def run_level4(method: Method, call: Call, constants: Mapping[str, float]) -> di
         "psrf": {each.name: each.fit.psrf for each in compounds if each.fit},
         "engine": analysis.engine,
     }
+
+
+def _writable(folder: Path) -> Path:
+    """Refuse now a folder that would refuse the results after hours of sampling."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(
+            f"Results cannot be written to {folder} ({error.strerror}). Pass another OUTPUT_DIR."
+        ) from error
+    return folder
 
 
 def _warn_of_unchecked(unchecked: Mapping[str, Row], table: Path) -> None:

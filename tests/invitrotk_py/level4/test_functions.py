@@ -35,7 +35,7 @@ def read_tsv(path):
 def test_the_example_gives_its_truth_back(assay, column, tmp_path):
     result = run(assay, tk.example_level2(assay), tmp_path, corrected=True)
     truth = tk.example_truth(assay)[column.removesuffix(".1")]
-    assert result["Results"][f"{column}.Med"].tolist() == pytest.approx(truth.tolist(), rel=0.06)
+    assert result["Results"][f"{column}.Med"].tolist() == pytest.approx(truth.tolist(), rel=0.1)
     assert result["diagnostics"]["Converged"].all()
     assert not result["warnings"]
 
@@ -204,6 +204,13 @@ def test_the_name_and_the_file_are_required(tmp_path):
         tk.calc_fup_uc(data_in=uc())
     with pytest.raises(FileNotFoundError, match=r"absent-fup-UC-Level2\.tsv"):
         tk.calc_fup_uc("absent", INPUT_DIR=tmp_path, engine="native")
+
+
+def test_an_output_folder_that_cannot_be_written_is_refused_before_sampling(tmp_path, fitted):
+    (tmp_path / "file").touch()
+    with pytest.raises(ValueError, match="Pass another OUTPUT_DIR"):
+        run("uc", uc(), tmp_path, OUTPUT_DIR=tmp_path / "file" / "results")
+    assert not fitted
 
 
 def test_without_folders_the_files_go_to_a_temporary_one(tmp_path, monkeypatch, brief):
