@@ -159,6 +159,33 @@ EMPTY_CELL_UNNAMED = Defect(
     "The user has to search for the cell.",
     "the error names the column and the row",
 )
+ROUGH_FUP_DILUTED = Defect(
+    "tk-18",
+    ("plot_fup_uc",),
+    "fix",
+    "R's plot multiplies its Rough Fup by the AF samples' dilution a second time, and picks the "
+    "rows by Verified whatever good_col says",
+    "With a dilution of 8, a Fup of 0.4 is drawn at 3.2.",
+    "the ratio itself is drawn, from the rows that good_col marks",
+)
+HEADER_OVERWRITTEN = Defect(
+    "tk-19",
+    ("merge_level0",),
+    "keep",
+    "R overwrites a sheet's column with the catalog's value if its header is one that Level 0 "
+    "adds, such as Date or Compound",
+    "Every sample of the block gets the same value instead of its own.",
+    "pass corrected=True to read the sheet's column",
+)
+SHORTEST_TIME = Defect(
+    "tk-20",
+    ("calc_caco2_point",),
+    "keep",
+    "R divides all R2 wells by the shortest of their times, which makes Papp too high",
+    "If one of three wells is sampled after 1 hour and the others after 2, Papp is 1.7 times "
+    "too high.",
+    "pass corrected=True to use each well's own time",
+)
 
 DEFECTS: tuple[Defect, ...] = (
     TIME_IN_HOURS,
@@ -178,6 +205,9 @@ DEFECTS: tuple[Defect, ...] = (
     AREAS_AS_TEXT,
     ROUNDED_FILE_NAME,
     EMPTY_CELL_UNNAMED,
+    ROUGH_FUP_DILUTED,
+    HEADER_OVERWRITTEN,
+    SHORTEST_TIME,
     *level4.DEFECTS,
 )
 

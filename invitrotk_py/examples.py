@@ -166,23 +166,22 @@ def example_level0(assay: str, compounds: int = 3, *, seed: int = 1) -> pd.DataF
     stream, means = RandomStream(seed), np.array(expected)
     istd_areas = np.rint(stream.rnorm(means.size, 1e6, 5e4))
     responses = stream.rnorm(means.size, means, _CONSTANT_SD + _RELATIVE_SD * means)
-    return pd.DataFrame(rows).assign(
+    further: dict[str, Any] = {
         **_CONSTANTS[assay],
-        **{
-            "Area": np.rint(np.maximum(responses, 0) * istd_areas),
-            "ISTD.Area": istd_areas,
-            "ISTD.Name": "Labelled standard",
-            "ISTD.Conc": 1.0,
-            "Date": "110424",
-            "Cal": 1,
-            "Analysis.Method": "LCMS",
-            "Analysis.Instrument": "Simulated",
-            "Analysis.Parameters": "MRM",
-            "Note": "Synthetic",
-            "Level0.File": f"{assay}-plate.xlsx",
-            "Level0.Sheet": "Results",
-        },
-    )
+        "Area": np.rint(np.maximum(responses, 0) * istd_areas),
+        "ISTD.Area": istd_areas,
+        "ISTD.Name": "Labelled standard",
+        "ISTD.Conc": 1.0,
+        "Date": "110424",
+        "Cal": 1,
+        "Analysis.Method": "LCMS",
+        "Analysis.Instrument": "Simulated",
+        "Analysis.Parameters": "MRM",
+        "Note": "Synthetic",
+        "Level0.File": f"{assay}-plate.xlsx",
+        "Level0.Sheet": "Results",
+    }
+    return pd.DataFrame(rows).assign(**further)
 
 
 def example_level2(assay: str, compounds: int = 3, *, seed: int = 1) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from invitrotk_py import defects
 from invitrotk_py.assays import ASSAYS
 from invitrotk_py.level_files import input_table, level_name, output_folder, write_level
+from invitrotk_py.values import spelled
 from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.checks import as_choice, as_flag
 from rcompat.frames import column_of, plain_table, require_columns
@@ -100,7 +101,7 @@ def _matches(
         for variable in set(variables) - set(spellings):
             spellings[variable] = {}
             for row, cell in enumerate(table[variable].tolist()):
-                spellings[variable].setdefault(as_text(cell), []).append(row)
+                spellings[variable].setdefault(spelled(cell), []).append(row)
         found = [spellings[a].get(b, []) for a, b in zip(variables, values, strict=True)]
         rows = sorted(set(found[0]).intersection(*found[1:]))
         if not rows:

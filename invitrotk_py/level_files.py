@@ -96,5 +96,15 @@ def write_level(
 ) -> Path:
     """Write a table under its `level_name`, whole or not at all, and return the path."""
     path = output_path(folder, level_name(FILENAME, assay, ending))
-    write_tsv(table, path)
+    write_table(table, path)
     return path
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table with tabs. As in R, a column of midnights is written as days."""
+    days = {
+        str(name): column.dt.strftime("%Y-%m-%d")
+        for name, column in table.items()
+        if column.dtype.kind == "M" and column.dt.normalize().equals(column)
+    }
+    write_tsv(table.assign(**days), path)

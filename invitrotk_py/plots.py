@@ -105,7 +105,6 @@ def plot_fup_uc(
     rows = rows.assign(height=rows["Response"] * rows["Dilution.Factor"])
     totals = rows[rows["Sample.Type"] == "T5"].groupby("Calibration")["height"].mean()
     free = rows[rows["Sample.Type"] == "AF"]
-    # R multiplies this ratio by the dilution once more, so its Rough Fup is too high.
     ratios = free["height"] / free["Calibration"].map(totals).astype(float)
     rows = pd.concat([rows, free.assign(height=ratios, **{"Sample.Type": _ROUGH_FUP})])
     rows = rows[np.isfinite(rows["height"])]

@@ -13,6 +13,7 @@ from invitrotk_py.level_files import (
     output_path,
     read_level_file,
     rounded,
+    write_table,
 )
 from invitrotk_py.values import as_list
 from rcompat.alerts import name_some
@@ -20,7 +21,6 @@ from rcompat.checks import as_choice, as_flag, as_number, hint
 from rcompat.frames import plain_table
 from rcompat.rfiles import write_rdata
 from rcompat.types import PathLike
-from rcompat.writing import write_tsv
 
 _R_SUFFIXES = (".rdata", ".rda", ".rds")
 
@@ -63,7 +63,7 @@ def round_output(
     DataFrame
         The rounded table.
     """
-    if not isinstance(FULL_FILENAME, str | Path | None) or (FULL_FILENAME is data_in is None):
+    if not isinstance(FULL_FILENAME, str | Path) and (FULL_FILENAME is not None or data_in is None):
         raise ValueError("Name a file by FULL_FILENAME, or pass a table as data_in=.")
     if data_in is None:
         table = read_level_file(in_folder(INPUT_DIR, str(FULL_FILENAME)))
@@ -87,5 +87,5 @@ def round_output(
         if source.suffix.lower() in _R_SUFFIXES:
             write_rdata({"output.table": table}, source.with_name(f"{source.stem}-rounded.RData"))
         else:
-            write_tsv(table, source.with_name(f"{source.stem}-rounded.tsv"))
+            write_table(table, source.with_name(f"{source.stem}-rounded.tsv"))
     return table

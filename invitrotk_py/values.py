@@ -1,5 +1,6 @@
-"""Arguments that are one value or a vector, as R's are, and rows grouped as R's loops find them."""
+"""Values as R treats them: vectors for single values, dates as text, rows in groups."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rcompat.frames import column_of
+from rcompat.printing import as_text, is_missing
 from rcompat.types import Ints
 
 
@@ -21,6 +23,13 @@ def filled_column(value: Any, rows: int, name: str) -> "pd.Series[Any]":
     if isinstance(value, Mapping) or not values or rows % len(values):
         raise ValueError(f"{name} has {len(values)} values for {rows} rows. Give one, or {rows}.")
     return column_of(values).take(np.arange(rows) % len(values)).reset_index(drop=True)
+
+
+def spelled(cell: object) -> str:
+    """Spell a cell as R does, which gives a date no time of day."""
+    if isinstance(cell, datetime.datetime) and not is_missing(cell):
+        return f"{cell:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+    return as_text(cell)
 
 
 def groups(labels: Any) -> Iterator[Ints]:

@@ -29,7 +29,7 @@ def _beside_truth(report: Report, assay: str, name: str, estimates: list[str]) -
     both = report.table[["Compound.Name", *estimates]].merge(truth, on="Compound.Name")
     found, true = (", ".join(f"{x:.3g}" for x in both[c]) for c in (estimates[0], f"True.{name}"))
     if len(estimates) == 3:
-        found += f" (95% interval {both.iloc[0, 2]:.3g} to {both.iloc[0, 3]:.3g})"
+        found += " (95% interval {:.3g} to {:.3g})".format(*both[estimates[1:]].iloc[0])
     report.summary = f"{name} is {found}; the truth is {true}."
     report.parts.insert(0, Table("truth", "Beside the known truth", both))
     return report

@@ -1,7 +1,6 @@
 """Stacking the catalog's blocks of samples into one raw table."""
 
-import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -15,14 +14,13 @@ from invitrotk_py.level0.catalog import (
     Texts,
     refuse_empty_cells,
 )
-from invitrotk_py.level_files import in_folder, level_name, output_folder, output_path
-from invitrotk_py.values import as_list, filled_column
+from invitrotk_py.level_files import in_folder, level_name, output_folder, output_path, write_table
+from invitrotk_py.values import as_list, filled_column, spelled
 from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.checks import as_count, as_flag, hint
-from rcompat.frames import NUMBER, column_of, plain_table, require_columns
+from rcompat.frames import NUMBER, plain_table, require_columns
 from rcompat.printing import as_text, is_missing
 from rcompat.types import PathLike
-from rcompat.writing import write_tsv
 
 # From a column of Level 0 to the column of the catalog that holds its header in the sheet.
 MEASURED_COLUMNS = {
@@ -110,8 +108,8 @@ def merge_level0(
     INPUT_DIR, OUTPUT_DIR : path, optional
         The workbooks' folder, and the output's; by default a temporary one.
     corrected : bool
-        Follow `num_rows` or a column ``Number.Data.Rows`` without `num_rows_col`, and read nothing
-        for a count of 0.
+        Follow `num_rows` or a column ``Number.Data.Rows`` without `num_rows_col`, read nothing
+        for a count of 0, and read a sheet's own column even if its header is Date or the like.
 
     Returns
     -------
@@ -125,8 +123,8 @@ def merge_level0(
     catalog, counts = _standard_catalog(arguments, list(extra.values()))
     compounds = _Compounds(chem_ids, chem_lab_id_col, chem_name_col, chem_dtxsid_col)
     reader, measured = sheets.Sheets(), MEASURED_COLUMNS | extra
-    columns: dict[str, list[Any]] = {name: [] for name in (*LEVEL0_COLUMNS, *extra)}
-    miscounted = []
+    columns: dict[str, list[sheets.Column]] = {name: [] for name in (*LEVEL0_COLUMNS, *extra)}
+    miscounted, overwritten = [], []
     for number, (entry, stated) in enumerate(
         zip(catalog.to_dict("records"), counts, strict=True), 1
     ):
@@ -143,13 +141,20 @@ def merge_level0(
             kind = FileNotFoundError if isinstance(error, FileNotFoundError) else ValueError
             raise kind(f"Catalog row {number}: {error}") from error
         miscounted += [number] if size != intended else []
-        for name, cells in _cut(block, size, number).items():
-            columns[name] += cells
-        for name, label in labels.items():
-            columns[name] += [label] * size
+        found = _cut(block, size, number) | {n: sheets.repeated(v, size) for n, v in labels.items()}
+        # R adds its labels to the sheet's own columns, under these headers.
+        added = {name.replace("Level0.Sheet", "level0.Sheet"): name for name in labels}
+        for name, source in measured.items():
+            if not corrected and entry[source] in added:
+                found[name] = found[added[entry[source]]]
+                overwritten.append(entry[source])
+        for name, column in found.items():
+            columns[name].append(column)
+    if overwritten:
+        defects.HEADER_OVERWRITTEN.warn(name_some(overwritten))
     if miscounted:
         defects.ROW_COUNT_IGNORED.warn(f"catalog row {name_some(miscounted)}")
-    table = pd.DataFrame({name: _stacked(cells) for name, cells in columns.items()})
+    table = pd.DataFrame({name: sheets.stacked(blocks) for name, blocks in columns.items()})
     if any(wanted):
         folder, stem = (
             output_folder(OUTPUT_DIR),
@@ -157,7 +162,7 @@ def merge_level0(
         )
         for writes, content, ending in zip(wanted, (catalog, table), ("-Catalog", ""), strict=True):
             if writes:
-                write_tsv(content, output_path(folder, f"{stem}{ending}.tsv"))
+                write_table(content, output_path(folder, f"{stem}{ending}.tsv"))
     return table
 
 
@@ -231,7 +236,7 @@ class _Compounds:
         }
         name, dtxsid = self._identities[rows[0]]
         return {"Compound": name, "DTXSID": dtxsid, "Lab.Compound.ID": lab_name} | {
-            column: None if is_missing(entry[source]) else _spelled(entry[source])
+            column: None if is_missing(entry[source]) else spelled(entry[source])
             for column, source in copied.items()
         }
 
@@ -275,13 +280,13 @@ def _read_block(
     return {column: [row[place] for row in below] for column, place in places.items()}
 
 
-def _cut(block: Mapping[str, list[Any]], size: int, number: int) -> dict[str, list[Any]]:
+def _cut(block: Mapping[str, list[Any]], size: int, number: int) -> dict[str, sheets.Column]:
     """Type the columns, and only then cut or pad them to `size` rows, as R does."""
     typed = {name: sheets.typed_cells(cells) for name, cells in block.items()}
     lost = [
         f"{cell} in {name}, row {row} of the block"
         for name, cells in block.items()
-        for row, (cell, value) in enumerate(zip(cells[:size], typed[name], strict=False), 1)
+        for row, (cell, value) in enumerate(zip(cells[:size], typed[name].cells, strict=False), 1)
         if value is None and sheets.is_filled(cell)
     ]
     if lost:
@@ -290,18 +295,7 @@ def _cut(block: Mapping[str, list[Any]], size: int, number: int) -> dict[str, li
             f"{name_some(lost)}.",
             InputWarning,
         )
-    return {name: (cells + [None] * size)[:size] for name, cells in typed.items()}
-
-
-def _spelled(cell: object) -> str:
-    is_day = isinstance(cell, datetime.datetime) and cell.time() == datetime.time()
-    return as_text(cell)[:10] if is_day else as_text(cell)
-
-
-def _stacked(cells: Sequence[Any]) -> "pd.Series[Any]":
-    kinds = {type(cell) for cell in cells if not is_missing(cell)}
-    if kinds == {bool, float}:
-        return column_of(None if cell is None else float(cell) for cell in cells)
-    if len(kinds) > 1 and not kinds <= {int, float}:
-        return column_of(None if is_missing(cell) else _spelled(cell) for cell in cells)
-    return column_of(cells)
+    return {
+        name: sheets.Column(kind, (cells + [None] * size)[:size])
+        for name, (kind, cells) in typed.items()
+    }

@@ -5,11 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from invitrotk_py.values import spelled
 from rcompat.alerts import name_some
 from rcompat.checks import hint
-from rcompat.frames import NUMBER
+from rcompat.frames import NUMBER, column_of
+from rcompat.printing import is_missing
 from rcompat.reading import Workbook
 
 Rows = list[list[Any]]
@@ -20,6 +24,13 @@ _EXCEL_TIME_DAY = datetime.date(1899, 12, 31)
 _NUMBERED = re.compile(r"(\.\.\.\d+)+$|^\.\.(\.|\d+)$")
 # A column takes the highest type among its cells.
 _BLANK, _LOGICAL, _DATE, _NUMBER, _TEXT = range(5)
+
+
+class Column(NamedTuple):
+    """Cells of one type, which holds even if they are all missing (None)."""
+
+    kind: int
+    cells: list[Any]
 
 
 class Sheets:
@@ -65,17 +76,32 @@ def rows_below(rows: Rows, skipped: int, width: int) -> Rows:
     return rows[skipped:end]
 
 
-def typed_cells(cells: list[Any]) -> list[Any]:
-    """Convert a column to the one type of its first rows; None is a missing value."""
+def typed_cells(cells: list[Any]) -> Column:
+    """Convert a column to the one type of its first rows."""
     kind = _highest(cells[:_ROWS_GUESSED_FROM]) or _highest(cells)
     if kind == _TEXT:
-        return [_text(cell) or None for cell in cells]
+        return Column(kind, [_text(cell) or None for cell in cells])
     if kind == _NUMBER:
-        return [_number(cell) for cell in cells]
-    return [
-        (_moment(cell) if kind == _DATE else cell) if _kind(cell) == kind != _BLANK else None
-        for cell in cells
-    ]
+        return Column(kind, [_number(cell) for cell in cells])
+    convert = _moment if kind == _DATE else bool
+    return Column(kind, [convert(c) if _kind(c) == kind != _BLANK else None for c in cells])
+
+
+def repeated(value: object, rows: int) -> Column:
+    """Return a column that holds one value throughout."""
+    return (
+        Column(_BLANK, [None] * rows) if is_missing(value) else Column(_kind(value), [value] * rows)
+    )
+
+
+def stacked(columns: list[Column]) -> "pd.Series[Any]":
+    """Join the blocks of a column under the highest of their types, as R's ``rbind`` does."""
+    kinds = {column.kind for column in columns} - {_BLANK}
+    cells = [cell for column in columns for cell in column.cells]
+    if len(kinds) < 2:
+        return column_of(cells)
+    convert = float if kinds == {_LOGICAL, _NUMBER} else spelled
+    return column_of(None if cell is None else convert(cell) for cell in cells)
 
 
 def is_filled(cell: object) -> bool:

@@ -17,7 +17,7 @@ from invitrotk_py.level3.rows import (
     write_level3,
 )
 from invitrotk_py.level_files import rounded
-from rcompat.alerts import InputWarning, name_some, warn
+from rcompat.alerts import name_some, warn
 from rcompat.arithmetic import mean
 from rcompat.checks import as_flag
 from rcompat.printing import as_text, format_number
@@ -42,6 +42,12 @@ _ESTIMATES = {
         for name, kind in _PER_DIRECTION.items()
     },
     "Refflux": float,
+}
+_LISTS = [f"Frec_{way}.vec" for way in DIRECTIONS.values()]
+_WITHOUT_ESTIMATES: dict[str, Any] = {
+    "Calibration": ALL_DATA,
+    **dict.fromkeys(_ESTIMATES, np.nan),
+    **dict.fromkeys(_LISTS, "NaN"),
 }
 _LOW_RECOVERY, _HIGH_RECOVERY = 0.4, 2
 
@@ -77,6 +83,7 @@ def calc_caco2_point(
     corrected : bool
         For the recovery, pair wells by calibration and replicate labels. Where those do not tell
         the wells apart, row order counts if their numbers agree, and their means otherwise.
+        R2 wells of different times each count with their own.
 
     Returns
     -------
@@ -98,17 +105,13 @@ def calc_caco2_point(
     warn_of_near_misses(pd.unique(samples["Direction"]), "Direction", tuple(DIRECTIONS))
     rows, mispaired, failed, mistimed = [], [], [], []
     for compound in samples.by("Compound.Name"):
-        row = {label: compound.first(label) for label in _LABELS} | {"Calibration": ALL_DATA}
-        row |= {
-            name: "NaN" if name.startswith("Frec") and kind is str else np.nan
-            for name, kind in _ESTIMATES.items()
-        }
+        row = {label: compound.first(label) for label in _LABELS} | _WITHOUT_ESTIMATES
         for direction, way in DIRECTIONS.items():
             part = compound.where("Direction", direction)
             wells = {kind: part.of_type(kind) for kind in CACO2.sample_types}
             if all(wells.values()):
                 with np.errstate(all="ignore"):
-                    transport = _transport(wells, row["Membrane.Area"])
+                    transport = _transport(wells, row["Membrane.Area"], corrected)
                     as_in_r, paired = _recoveries(wells)
                 estimates = (*transport, *_describe_recovery(paired if corrected else as_in_r))
                 row |= {n.format(way): e for n, e in zip(_PER_DIRECTION, estimates, strict=True)}
@@ -126,12 +129,8 @@ def calc_caco2_point(
             f"Papp or the recovery cannot be computed for {name_some(failed)}. They need Blank, "
             "D0, D2 and R2 samples with their volumes and times, and D0 above the blank."
         )
-    if mistimed:
-        warn(
-            f"The R2 samples of {name_some(mistimed)} have several times. As in R, the shortest "
-            "counts for all of them, which makes Papp too high: keep one time.",
-            InputWarning,
-        )
+    if mistimed and not corrected:
+        defects.SHORTEST_TIME.warn(name_some(mistimed))
     if mispaired and not corrected:
         defects.PAIRED_BY_ROW.warn(name_some(mispaired))
     if writes:
@@ -139,15 +138,21 @@ def calc_caco2_point(
     return table
 
 
-def _transport(wells: dict[str, Samples], area: float) -> tuple[float, float, float]:
+def _transport(
+    wells: dict[str, Samples], area: float, corrected: bool
+) -> tuple[float, float, float]:
     """Return C0, dQ/dt and Papp."""
     for kind in ("D0", "D2", "R2"):
         wells[kind].only("Dilution.Factor")
     wells["D0"].only("Time")
     blank, receiver = mean(wells["Blank"].diluted()), wells["R2"]
     dosed = np.maximum(0.0, mean(wells["D0"].diluted()) - blank)
-    crossed = (mean(receiver.diluted()) - blank) * receiver.only("Vol.Receiver")
-    flux = np.maximum(0.0, np.max(crossed / receiver["Time"] / 3600))
+    volume, times = receiver.only("Vol.Receiver"), receiver["Time"]
+    if corrected and len(pd.unique(times)) > 1:
+        per_hour = mean((receiver.diluted() - blank) * volume / times)
+    else:
+        per_hour = np.max((mean(receiver.diluted()) - blank) * volume / times)
+    flux = np.maximum(0.0, per_hour / 3600)
     return dosed, flux, np.maximum(0.0, flux / dosed / area * 1e6)
 
 
@@ -210,7 +215,7 @@ def _joined(fractions: Floats) -> str:
 def _for_file(table: pd.DataFrame, sig_figs: float | None) -> pd.DataFrame:
     table = rounded(table, [name for name, kind in _ESTIMATES.items() if kind is float], sig_figs)
     if sig_figs is not None:
-        for column in (f"Frec_{way}.vec" for way in DIRECTIONS.values()):
+        for column in _LISTS:
             lists = (np.array(text.split("|"), dtype=float) for text in table[column])
             table[column] = [_joined(signif(fractions, sig_figs)) for fractions in lists]
     return table

@@ -1,6 +1,7 @@
 """Point estimates of intrinsic hepatic clearance."""
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from rcompat.printing import as_text
 from rcompat.types import Floats, PathLike
 
 if TYPE_CHECKING:
-    from invitrotk_py.level3.decay import Fit, Wells
+    from invitrotk_py.level3.decay import Fit
 
 _LABELS = ("Compound.Name", "DTXSID", "Lab.Compound.Name")
 _ESTIMATES = {
@@ -89,11 +90,13 @@ def calc_clint_point(
         with np.errstate(all="ignore"):
             conc, time, response = fitted_wells(compound)
             fits, optima = _fit_models(conc, time, response, corrected)
-            estimates = _estimates(fits, conc, density, corrected)
-            if not corrected and _falls_short(estimates, _estimates(optima, conc, density, False)):
+            estimates = _estimates(fits, density, corrected)
+            if not corrected and _falls_short(estimates, _estimates(optima, density, False)):
                 short.append(compound.name)
         if estimates and len(fits) > 2 and "AIC.Sat" not in estimates:
             unsaturated.append(compound.name)
+        if estimates:
+            estimates["Fit"] = _listed(tuple(dict.fromkeys(conc.tolist())))
         labels = {label: compound.first(label) for label in _LABELS}
         rows.append({**labels, "Calibration": ALL_DATA, **estimates})
     table = result_table(rows, {**dict.fromkeys([*_LABELS, "Calibration"], object), **_ESTIMATES})
@@ -121,6 +124,11 @@ def calc_clint_point(
         shown = shown.assign(Clint=shown["Clint"].astype(object).mask(failed, _FAILURE_IN_FILE))
         write_level3(shown, CLINT, FILENAME, INPUT_DIR, OUTPUT_DIR)
     return table
+
+
+@lru_cache
+def _listed(concs: tuple[float, ...]) -> str:
+    return f"{', '.join(map(as_text, concs))} uM"
 
 
 def fitted_wells(compound: Samples) -> tuple[Floats, Floats, Floats]:
@@ -152,7 +160,7 @@ def _fit_models(
         return [decay.FAILED] * 2, [decay.FAILED] * 2
     if {1, decay.SATURATING_CONC} <= set(conc.tolist()):
         models.append(decay.SATURATING)
-    wells: Wells = decay.merge_wells(conc, time, response)
+    wells = decay.merge_wells(conc, time, response)
     optima = [decay.fit_optimum(wells, model) for model in models]
     if len(optima) > 2 and optima[2].aic > optima[1].aic + 2:
         # The optimum lies on the edge of equal rates, which the simpler search covers better.
@@ -160,7 +168,7 @@ def _fit_models(
     return optima if corrected else [decay.fit_as_r(wells, model) for model in models], optima
 
 
-def _estimates(fits: list["Fit"], conc: Floats, density: float, corrected: bool) -> dict[str, Any]:
+def _estimates(fits: list["Fit"], density: float, corrected: bool) -> dict[str, Any]:
     constant, decaying, *saturating = fits
     if math.isnan(constant.aic + decaying.aic):
         return {}
@@ -174,7 +182,6 @@ def _estimates(fits: list["Fit"], conc: Floats, density: float, corrected: bool)
     estimates = {
         "Clint": clearance(decaying.rate),
         "Clint.pValue": p_value(constant, decaying),
-        "Fit": ", ".join(map(as_text, dict.fromkeys(conc.tolist()))) + " uM",
         "AIC": decaying.aic,
         "AIC.Null": constant.aic,
     }

@@ -135,7 +135,7 @@ def calc_fup_uc_point(
     rows = []
     for label, part, _ in _estimable_parts(samples, ("AF", "T5")):
         with np.errstate(all="ignore"):
-            fup = np.divide(*(mean(part.of_type(kind).diluted()) for kind in ("AF", "T5")))
+            fup = np.divide(mean(part.of_type("AF").diluted()), mean(part.of_type("T5").diluted()))
         rows.append(_row(part, _UC_LABELS, label, fup))
     table = _fup_table(rows, _UC_LABELS, corrected)
     if writes:
