@@ -143,5 +143,6 @@ DIFFERENCES: tuple[str, ...] = (
     "plot_quantlim returns matplotlib figures, marks no limit that was not found, and gives a "
     "limit two significant digits in the title where R would round it to 0.",
     "normalize_raw_data is a function here and a recipe in R's vignette; it also takes headers "
-    "with spaces, and sorts names by code point in every locale.",
+    "with spaces, and sorts names by code point, as R does in the C locale. In another locale, "
+    "mixed letter case can give R another order of rows, and so other resamples.",
 )

@@ -51,6 +51,6 @@ def quietly(function, *args, **kwargs):
 
 def with_warnings(function, *args, **kwargs):
     """Return the result, and each warning's defect id or else its text."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         result = function(*args, **kwargs)
     return result, [getattr(each.message, "defect_id", str(each.message)) for each in caught]
