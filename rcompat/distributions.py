@@ -91,16 +91,15 @@ def _gamma_hat(shape: float) -> tuple[float, float, float]:
     return 1.77, 0.75, 0.1515 / root
 
 
-def _gamma_deviate(stream: RandomStream, shape: float, root: float) -> float:
-    """Draw t such that (root + t / 2) squared has the gamma distribution."""
-    deviate = _normal(stream)
-    if deviate >= 0:
-        return deviate
+def _gamma_accepts(stream: RandomStream, shape: float, root: float, deviate: float) -> bool:
+    """Test a negative normal deviate, first by the squeeze and then by the quotient."""
     test = stream.uniform()
     if (5.656854 - 12 * root) * test <= deviate**3:
-        return deviate
-    if root + 0.5 * deviate > 0 and math.log(1 - test) <= _gamma_log_quotient(shape, deviate):
-        return deviate
+        return True
+    return root + 0.5 * deviate > 0 and math.log(1 - test) <= _gamma_log_quotient(shape, deviate)
+
+
+def _gamma_deviate_from_hat(stream: RandomStream, shape: float) -> float:
     centre, width, height = _gamma_hat(shape)
     while True:
         offset, test = _double_exponential(stream)
@@ -116,9 +115,12 @@ def _gamma(stream: RandomStream, shape: float, scale: float) -> float:
         return 0.0
     if shape < 1:
         return scale * _gamma_below_one(stream, shape)
-    root = math.sqrt(shape - 0.5)
-    value = root + 0.5 * _gamma_deviate(stream, shape, root)
-    return scale * (value * value)
+    root, deviate = math.sqrt(shape - 0.5), _normal(stream)
+    value = root + 0.5 * deviate
+    if deviate >= 0 or _gamma_accepts(stream, shape, root, deviate):
+        return scale * (value * value)
+    value = root + 0.5 * _gamma_deviate_from_hat(stream, shape)
+    return scale * value * value
 
 
 def _poisson_by_inversion(stream: RandomStream, mean: float) -> int:

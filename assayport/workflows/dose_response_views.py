@@ -83,8 +83,13 @@ class Views:
             "export_width": 1 + 3 * min(len(rows), COLUMNS),
             "export_height": 1 + 2.6 * math.ceil(len(rows) / COLUMNS),
             **self.looks,
-            "grouping": self.grouping, "response": self.response, "dose": self.dose,
-            "data": rows, "targets": "all", "facet": True, "export": False,
+            "grouping": self.grouping,
+            "response": self.response,
+            "dose": self.dose,
+            "data": rows,
+            "targets": "all",
+            "facet": True,
+            "export": False,
         }
         return protti_py.drc_4p_plot(**arguments)["1"]
 
