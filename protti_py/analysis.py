@@ -115,8 +115,8 @@ def _verdicts(
     curves, names = experiment.curves, experiment.names.iloc[tested]
     p = curves.anova_p(weighted=options.corrected)
     mnar = complete.mnar_corrected if options.corrected else complete.mnar
-    facts = (complete.enough_conditions, mnar, p, fits.correlation, *fits.parameters.T[1:3])
-    evidence = Evidence(*(fact[tested] for fact in facts))
+    enough, (_, low, high, _) = complete.enough_conditions[tested], fits.parameters[tested].T
+    evidence = Evidence(enough, mnar[tested], p[tested], fits.correlation[tested], low, high)
     cutoffs = options.anova_cutoff, options.correlation_cutoff
     verdicts = judge(evidence, *cutoffs, corrected=options.corrected)
     if not options.corrected:

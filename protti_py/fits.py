@@ -115,7 +115,7 @@ def _original_fits(curves: Curves, logarithmic: bool) -> Fits:
     relative = units / units[:, 1:2]
     hessians *= 1 / (relative[:, :, None] * relative[:, None, :])
     information = hessians / (2 * (fits.rss / (curves.sizes - 4)))[:, None, None]
-    for i in np.flatnonzero(fits.succeeded):
+    for i in np.flatnonzero(fits.succeeded).tolist():
         fits.covariance[i] = model.original_covariance(information[i])
     fits.band = model.bands(
         curves, fits.parameters, fits.covariance, logarithmic=logarithmic, is_root=False

@@ -34,7 +34,7 @@ def _add_extended(high: float, low: float, term: float) -> tuple[float, float]:
     power = np.int64(np.float64(high).view(np.int64) & _EXPONENT_BITS).view(np.float64)
     # The last bit of this number is worth 2 ** -11 of the last bit of `high`.
     shifter = power * (1.5 / 2048)
-    return high, (low + shifter) - shifter  # type: ignore[return-value]
+    return high, (low + shifter) - shifter
 
 
 @kernel

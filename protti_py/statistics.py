@@ -50,7 +50,7 @@ def anova(
     return between, within, ratio, fdtrc(levels - 1, total - levels, ratio)
 
 
-def two_sided_p(t: Floats, degrees: Floats) -> Floats:
+def two_sided_p(t: Floats, degrees: Floats | Ints) -> Floats:
     """Return the two-sided p-value of Student's t."""
     from scipy.special import stdtr
 
@@ -87,7 +87,7 @@ def pearson(x: Floats, y: Floats, sizes: Ints) -> tuple[Floats, Floats]:
     xy, xx, yy = (np.add.reduceat(terms, starts) / (sizes - 1) for terms in (x * y, x * x, y * y))
     covariance, sd_x, sd_y = np.array([xy, np.sqrt(xx), np.sqrt(yy)], dtype=np.float64)
     r = np.clip(covariance / (sd_x * sd_y), -1, 1)
-    return r, two_sided_p(np.sqrt(sizes - 2) * r / np.sqrt(1 - r * r), sizes - 2.0)
+    return r, two_sided_p(np.sqrt(sizes - 2) * r / np.sqrt(1 - r * r), sizes - 2)
 
 
 def benjamini_hochberg(p: Floats) -> Floats:
@@ -95,7 +95,7 @@ def benjamini_hochberg(p: Floats) -> Floats:
     order = np.argsort(-p, kind="stable")[: np.count_nonzero(~np.isnan(p))]
     adjusted = np.full(p.size, np.nan)
     adjusted[order] = np.minimum.accumulate(order.size / np.arange(order.size, 0, -1) * p[order])
-    return np.minimum(adjusted, 1)
+    return adjusted.clip(max=1)
 
 
 @np.errstate(invalid="ignore")

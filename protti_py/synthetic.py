@@ -172,6 +172,6 @@ def create_synthetic_data(
     if follows_curve:
         columns["concentration"] = np.tile(planned[condition], protein.size)
     columns["peptide_intensity_missing"] = np.where(seen, intensity, np.nan).ravel()
-    return pd.DataFrame(
-        columns | (simulation.metadata(stream, protein, seen) if with_metadata else {})
-    )
+    if with_metadata:
+        columns |= simulation.metadata(stream, protein, seen)
+    return pd.DataFrame(columns)
