@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from threading import Event
+from threading import Event, Lock
 
 import numpy as np
 
@@ -79,28 +79,38 @@ class _Chains:
         self.iterations = 0
 
     def run(self, run: Run) -> Draws:
-        stop = Event()
+        stop, busy = Event(), [Lock() for _ in self._states]
 
-        def one(state: State) -> tuple[Draws, State]:
-            try:
-                draws, end = self._engine(self._problem, self._as_r_restarts(state), run, stop)
-            except StartError:  # Rounding can push a value over its bound, where R would stop.
-                draws, end = self._engine(self._problem, state, run, stop)
-            return {label: six_digits(values) for label, values in draws.items()}, end
+        def one(chain: int) -> tuple[Draws, State]:
+            with busy[chain]:
+                if stop.is_set():
+                    raise InterruptedError
+                return self._run_chain(self._states[chain], run, stop)
 
+        chains = range(len(busy))
         try:
             done = list(
-                parallel_map(one, self._states, jobs=self._jobs, description="Chains", threads=True)
+                parallel_map(one, chains, jobs=self._jobs, description="Chains", threads=True)
                 if self._jobs > 1
-                else map(one, self._states)
+                else map(one, chains)
             )
         finally:
+            # After Ctrl-C no thread may stay in JAGS: Python would abort on its way out.
             stop.set()
+            for lock in busy:
+                with lock:
+                    pass
         self._states = [state for _, state in done]
         self.iterations += run.adapt + run.burnin + run.iterations
-        return {
-            label: np.array([each.pop(label) for each, _ in done]) for label in list(done[0][0])
-        }
+        labels = list(done[0][0])
+        return {label: np.array([each.pop(label) for each, _ in done]) for label in labels}
+
+    def _run_chain(self, state: State, run: Run, stop: Event) -> tuple[Draws, State]:
+        try:
+            draws, end = self._engine(self._problem, self._as_r_restarts(state), run, stop)
+        except StartError:  # Rounding can push a value over its bound, where R would stop.
+            draws, end = self._engine(self._problem, state, run, stop)
+        return {label: six_digits(values) for label, values in draws.items()}, end
 
     def _as_r_restarts(self, state: State) -> State:
         if not self.iterations:

@@ -163,6 +163,31 @@ def test_the_rerun_of_a_killed_process_equals_an_undisturbed_run(tmp_path, fitte
 
 
 @pytest.mark.slow
+@pytest.mark.jags
+def test_ctrl_c_amid_jags_ends_the_process_cleanly(tmp_path):
+    script = """
+import os, signal, sys, threading
+from invitrotk_py.level4 import jags
+from tests.invitrotk_py.level4.builders import run, uc
+
+def interrupted(*arguments, start=jags.started, timer=[]):
+    if not timer:
+        timer.append(threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)))
+        timer[0].start()
+    return start(*arguments)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+jags.started = interrupted
+try:
+    run("uc", uc(), sys.argv[1], engine="jags", NUM_CHAINS=5)
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+    done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT, capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+@pytest.mark.slow
 def test_many_cores_take_whole_compounds_with_the_same_result(tmp_path):
     serial = run("red", THREE, tmp_path / "serial", NUM_CORES=1)
     assert_same_result(run("red", THREE, tmp_path, jobs=3), serial)
