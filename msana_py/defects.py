@@ -63,7 +63,8 @@ NEGATIVE_WEIGHTS = Defect(
     "A weighted fit failed, because a negative intensity gets a negative weight",
     "It struck all 192 weighted fits along m/z or in two dimensions that were tried on FT-ICR "
     "peaks after baseline correction.",
-    "pass corrected=True to count negative intensities as zeros",
+    "fit without weights, which suits such noise, or pass corrected=True to count negative "
+    "intensities as zeros",
 )
 LAST_TASK_ONLY = Defect(
     "msana-08",
@@ -175,8 +176,25 @@ CUT_OFF_FLANKS = Defect(
     "keep",
     "The fit along CV misses part of an area, as the channels of its m/z window do not cover or "
     "resolve the peak",
-    "With Esquire's window, a noise-free area is 0.3 % low at an m/z width of 0.4 and 2 % at 0.5.",
+    "With Esquire's window, a noise-free area is 0.4 % low at an m/z width of 0.4 and 2 % at 0.5.",
     "pass corrected=True to allow for that with a Gaussian along m/z",
+)
+STOPS_SHORT = Defect(
+    "msana-22",
+    _FITS,
+    "fix",
+    "R's solver now and then stops a hair short of the bound on the CV width, before the optimum",
+    "A peak a little broader than the filter allows then passes it: a noise-free one of 1.53 V "
+    "comes out at 1.4999999 V, and 2.5 % low. It happened in 3 of 400 trial fits along CV.",
+    "the fit reaches the bound, and the filter blanks the row",
+)
+FAILS_ON_INTENSE_PEAKS = Defect(
+    "msana-23",
+    _FITS,
+    "fix",
+    "R's solver fails on a clean peak that is very intense",
+    "It starts at a height of about 3e10 counts, or 3e11 in the fit along CV.",
+    "the fit does not depend on the unit of intensity",
 )
 
 DEFECTS: tuple[Defect, ...] = tuple(

@@ -50,7 +50,7 @@ def compress(
     settings: Settings,
 ) -> "Report":
     """Thin out FT-ICR exports (pretreatFTICR.R)."""
-    options = locals() | {"test": test or None}
+    options: dict[str, Any] = locals() | {"test": test or None}
     from assayport.workflows.dms import run_dms_compress
 
     return run_dms_compress(**options)

@@ -47,8 +47,13 @@ class PeakFigure:
         self._map: Any = self.figure.add_axes((0.095, 0.12, 0.385, 0.72))
         self._profile: Any = self.figure.add_axes((0.595, 0.12, 0.385, 0.72))
         self._changing: list[Any] = []
+        self._lines: dict[tuple[Any, str, str], Any] = {}
         self._background: Any = None
         size = style.font_size
+        self._title = self.figure.text(0.2875, 0.86, "", ha="center", size=size, weight="bold")
+        self._caption = self._profile.text(
+            0, 0.97, "", va="top", size=style.caption_size, transform=self._profile.transAxes
+        )
         self.figure.text(0.5, 0.95, literal(tag), ha="center", va="center", size=size)
         heading = "MS profile" if along_mz else "CV profile, integrated over m/z"
         self.figure.text(0.7875, 0.86, heading, ha="center", size=size, weight="bold")
@@ -61,7 +66,7 @@ class PeakFigure:
             axes.set_autoscale_on(False)
             axes.tick_params(labelsize=0.9 * size)
             axes.ticklabel_format(useOffset=False, scilimits=(-4, 6))
-            axes.locator_params(axis="y", nbins=5)
+            axes.locator_params(axis="y", nbins=4, steps=[1, 2, 4, 5, 10])
             # Fixed places spare matplotlib from measuring every tick label a second time.
             axes.xaxis.set_label_coords(0, 0)
             axes.yaxis.set_label_coords(0, 0)
@@ -81,7 +86,8 @@ class PeakFigure:
                 self._background = canvas.copy_from_bbox(self.figure.bbox)
             canvas.restore_region(self._background)
             self.show(view)
-            for artist in (*self._changing, *scales, *frames):
+            lines, texts = self._lines.values(), (self._title, self._caption)
+            for artist in (*self._changing, *lines, *texts, *scales, *frames):
                 self.figure.draw_artist(artist)
         return encoded(canvas)
 
@@ -89,6 +95,8 @@ class PeakFigure:
         """Put a peak into the figure, in place of the one before."""
         while self._changing:
             self._changing.pop().remove()
+        for line in self._lines.values():
+            line.set_data([], [])
         fitted = view.entries["res"]["estimate"] if view.entries["res"] else {}
         mz_centre = fitted.get("mu" if self._along_mz else "mx", view.entries["mz0"])
         cv_centre = np.nan if self._along_mz else fitted.get("my", fitted.get("mu", np.nan))
@@ -97,18 +105,11 @@ class PeakFigure:
         for mz, cv, dashes in ((view.mz_ref, view.cv_ref, "-"), (mz_centre, cv_centre, "--")):
             self._mark(self._map, cv, mz, dashes)
             self._mark(self._profile, mz if self._along_mz else cv, np.nan, dashes)
-        size, corner = self._style.font_size, self._profile.transAxes
-        self._changing += [
-            self.figure.text(0.2875, 0.86, literal(view.title), ha="center", size=size, weight=700),
-            self._profile.text(
-                0.03,
-                0.97,
-                literal(view.caption),
-                va="top",
-                size=self._style.caption_size,
-                transform=corner,
-            ),
-        ]
+        self._title.set_text(literal(view.title))
+        left, right = self._profile.get_xlim()
+        is_left = not self._along_mz and np.mean(view.entries["CVf"]) < (left + right) / 2
+        side, place = ("right", 0.97) if is_left else ("left", 0.03)
+        self._caption.set(text=literal(view.caption), x=place, ha=side)
 
     def _draw_map(self, view: PeakView, fitted: Mapping[str, float]) -> None:
         scans, low, high = view.scans, view.entries["mz1"], view.entries["mz2"]
@@ -122,7 +123,7 @@ class PeakFigure:
         if "sx" in fitted:
             cv = fitted["my"] + fitted["sy"] * np.outer(_CONTOUR_RADII, np.cos(_CIRCLE)).ravel()
             mz = fitted["mx"] + fitted["sx"] * np.outer(_CONTOUR_RADII, np.sin(_CIRCLE)).ravel()
-            self._line(self._map, cv, mz, self._style.contour)
+            self._line(self._map, cv, mz, "contour")
 
     def _draw_profile(self, view: PeakView, fitted: Mapping[str, float]) -> None:
         entries = view.entries
@@ -131,7 +132,8 @@ class PeakFigure:
             self._profile.set_xlim(entries["mz1"], entries["mz2"])
         else:
             x, y, inside = view.scans.cv, entries["mMStot"], entries["mMS"]
-        fine = np.linspace(*self._profile.get_xlim(), _CURVE_POINTS)
+        left, right = self._profile.get_xlim()
+        fine = np.linspace(left, right, _CURVE_POINTS)
         curve = peakShape(fine, fitted or None)
         shown = np.concatenate([as_array(inside, "fitOut"), curve, [0.0]])
         low, high = np.nanmin(shown), np.nanmax(shown)
@@ -141,21 +143,20 @@ class PeakFigure:
             ends = np.min(entries["CVf"]), np.max(entries["CVf"])
             for axes in (self._map, self._profile):
                 self._changing.append(axes.axvspan(*ends, color=self._style.window, linewidth=0))
-        self._line(self._profile, x, y, self._style.data)
-        self._line(self._profile, fine, curve, self._style.fit)
+        self._line(self._profile, x, y, "data")
+        self._line(self._profile, fine, curve, "fit")
 
     def _mark(self, axes: Any, x: float, y: float, dashes: str) -> None:
         """Draw a vertical line at `x` and a horizontal one at `y`; either may be NaN."""
         xs, ys = [x, x, np.nan, *axes.get_xlim()], [*axes.get_ylim(), np.nan, y, y]
-        self._line(axes, xs, ys, self._style.mark, dashes, thinner=0.6)
+        self._line(axes, xs, ys, "mark", dashes)
 
-    def _line(
-        self, axes: Any, x: Any, y: Any, colour: str, dashes: str = "-", thinner: float = 1
-    ) -> None:
-        from matplotlib.lines import Line2D
-
-        line = Line2D(x, y, linewidth=thinner * self._style.line_width, color=colour, ls=dashes)
-        self._changing.append(axes.add_artist(line))
+    def _line(self, axes: Any, x: Any, y: Any, use: str, dashes: str = "-") -> None:
+        key, colour = (axes, use, dashes), getattr(self._style, use)
+        if key not in self._lines:
+            width = self._style.line_width * (0.6 if use == "mark" else 1)
+            self._lines[key] = axes.plot([], [], dashes, c=colour, lw=width)[0]
+        self._lines[key].set_data(x, y)
 
 
 def plotPeak(

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 _POINTS, _MEAN, _EXPECTED = PALETTE[:3]
 _DPI = 110
-_MARGINS = {"left": 0.06, "right": 0.985, "bottom": 0.12, "top": 0.94}
+_MARGINS = {"left": 0.075, "right": 0.985, "bottom": 0.12, "top": 0.94}
 
 
 def pair_figure(pair: Pair, fit_dim: int, width: float, least_area: float) -> "Figure":
     """Draw place, width and area of an analyte and of its standard, and how the areas relate."""
     figure = new_figure(14, 7, dpi=_DPI, layout="none")
-    grid = figure.subplots(2, 4, gridspec_kw={"wspace": 0.36, "hspace": 0.36, **_MARGINS})
+    grid = figure.subplots(2, 4, gridspec_kw={"wspace": 0.4, "hspace": 0.36, **_MARGINS})
     x, labels = _abscissa(pair.analyte["dilu"])
     place, unit = ("m/z", "") if fit_dim == 0 else ("CV", " (V)")
     members = (pair.name, pair.analyte), (pair.standard_name, pair.standard)

@@ -79,12 +79,14 @@ def style_of(changes: object) -> Style:
     pixels = as_count(chosen["reso"], "reso", least=_PIXELS[0])
     if pixels > _PIXELS[1]:
         raise ValueError(f"reso must be at most {_PIXELS[1]} pixels, not {pixels}.")
-    # R's cex and lwd count pixels, so they shrink with the picture only as far as is readable.
+    # The margins are fixed, so text is kept to sizes that fit them.
     font_size = float(np.clip(2.75 * text, 7, 16))
     return Style(
-        *(_colour(chosen, *at) for at in (("cols", 1), ("cols", 3), ("cols", 5))),
-        _colour(chosen, "cols_tr", 3),
-        _colour(chosen, "cols_tr2", 4),
+        mark=_colour(chosen, "cols", 1),
+        data=_colour(chosen, "cols", 3),
+        fit=_colour(chosen, "cols", 5),
+        window=_colour(chosen, "cols_tr", 3),
+        contour=_colour(chosen, "cols_tr2", 4),
         line_width=0.35 * width,
         font_size=font_size,
         caption_size=font_size * caption / 0.8,

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from msana_py.files.names import distinct_tags, stem_of
-from rcompat import read_table
+from rcompat import file_format, read_table
 from rcompat.alerts import name_some
 from rcompat.files import existing_file
 from rcompat.frames import column_of, plain_table, require_columns
 from rcompat.printing import as_text, is_missing
+from rcompat.reading.options import stated_format
 from rcompat.reading.workbook import is_workbook
 from rcompat.rfiles import is_r_data
 from rcompat.types import PathLike
@@ -135,7 +136,9 @@ def require_filled(table: pd.DataFrame, columns: Collection[str], name: str) -> 
 def _read_results(path: Path) -> pd.DataFrame:
     required = ("Name", *FITTED_COLUMNS, "fit_dim", "dilu", "tag")
     numeric = ("m/z_ref", "CV_ref", *FITTED_COLUMNS)
-    table = _read(path, required, ("Name", "tag"), numeric, (), comment=None)
+    # A separator or decimal mark that the user stated is that of their own tables, not of these.
+    with file_format(encoding=stated_format().encoding):
+        table = _read(path, required, ("Name", "tag"), numeric, (), comment=None)
     table["tag"] = column_of(None if tag == "NA" else tag for tag in table["tag"])
     return table
 

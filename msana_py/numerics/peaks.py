@@ -23,6 +23,7 @@ _Range = tuple[float, float, float]  # The lower bound, the start and the upper 
 _NEGLIGIBLE_LOSS = 5e-4
 _LEAST_EXPLAINED_SHARE = 0.9
 _NARROWEST_SIGMA_IN_CHANNELS = 0.35
+_LEAST_WEIGHED = 1e-100  # Only computed peaks are fainter, and their weights would overflow.
 
 
 @dataclass(frozen=True)
@@ -116,8 +117,7 @@ class Fitter:
             if self.corrected and (rough := solve(model, y, weights, start, lower, upper)):
                 start = rough.estimate
             y = np.maximum(y, 0)
-            with np.errstate(over="ignore"):
-                weights = 1 / np.where(y > 0, y, y[y > 0].min())
+            weights = 1 / np.maximum(y, max(y[y > 0].min(), _LEAST_WEIGHED))
         solution = solve(model, y, weights, start, lower, upper)
         if solution is None or self.corrected:
             return Fit(solution)

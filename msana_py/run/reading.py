@@ -96,11 +96,10 @@ def _load(choices: Choices, task: Task) -> _Loaded:
             f"and the log from {task.logged[0]:g} to {task.logged[-1]:g} V: check t0 and CV0."
         )
     intensity, time = averaged(spectrum.intensity, steps), averaged(spectrum.time, steps)
-    averaging = [
-        {"CV": step.cv, "nCV": step.count, "times": spectrum.time[step.rows].tolist()}
-        | {"meanTime": mean}
-        for step, mean in zip(steps, time.tolist(), strict=True)
-    ]
+    averaging = []
+    for step, mean in zip(steps, time.tolist(), strict=True):
+        times = spectrum.time[step.rows].tolist() if step.rows.size > 1 else mean
+        averaging.append({"CV": step.cv, "nCV": step.count, "times": times, "meanTime": mean})
     scans, doubt = Scans(spectrum.mz, np.array([s.cv for s in steps]), intensity), spectrum.doubt
     del spectrum  # A median needs the room for its own copy.
     if (method := choices.specs["baseline_cor"]) is not None:

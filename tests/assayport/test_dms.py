@@ -1,0 +1,145 @@
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import msana_py
+from assayport.demo.dms import EXAMPLES
+from assayport.settings import Settings
+from tests.msana_py.builders import TAG, heard, peak, write_project
+
+ANALYSE = ("dms", "analyse", "--no-figures")
+
+
+@pytest.fixture(autouse=True)
+def project(tmp_path, monkeypatch):
+    (tmp_path / "lab/analysis").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "lab")
+    spectra = {f"{n}.d": peak(area=a) + peak(at=(119.2, -5)) for n, a in enumerate([200, 410, 600])}
+    write_project(
+        {"a.d": spectra.pop("0.d"), **spectra}, "Name,m/z_ref,CV_ref\nNA,116.2,-5\n007,119.2,-5\n"
+    )
+    Path("data/quant.csv").write_text("Name,IS,CAA_Plasma,CAA_ref,CIS_ref\nNA,007,5,500,20\n")
+
+
+def table_of(outcome):
+    status, out, err = outcome
+    assert status == 0, err
+    return pd.read_csv(io.StringIO(out), dtype={"Name": str}, keep_default_na=False)
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        (".", ["data/tasks.csv", "data/targets.csv"]),
+        (".", ["tasks.csv", "targets.csv"]),
+        ("analysis", ["tasks.csv", "targets.csv"]),
+        ("data", ["tasks.csv", "targets.csv"]),
+        ("..", ["tasks.csv", "targets.csv", "--project", "lab"]),
+        ("..", ["lab/data/lists/tasks.csv", "targets.csv"]),
+    ],
+)
+def test_a_project_runs_as_it_is_from_any_folder(cli, monkeypatch, tmp_path, start, words):
+    Path("data/lists").mkdir()
+    shutil.copy("data/tasks.csv", "data/lists")
+    monkeypatch.chdir(start)
+    outcome = cli(*ANALYSE, *words)
+    assert table_of(outcome)["Area"].tolist() == [200, 800, 410, 800, 600, 800]
+    assert "msana-06" in outcome[2]
+    assert "msana-08" not in outcome[2]
+    assert (tmp_path / f"lab/results/tables/{TAG}_results.csv").is_file()
+
+
+def test_from_spectra_to_calibration_with_pages(cli):
+    Path("all.toml").write_text("fit_dim = 2\nconst_fwhm = 1\n[gPars]\nreso = 150\n")
+    common = ("--corrected", "--config", "all.toml", "-o")
+    areas = table_of(cli("dms", "analyse", "tasks.csv", "targets.csv", "--maps", *common, "areas"))
+    assert areas["Name"].tolist() == ["NA", "007"] * 3
+    assert len(list(Path("areas/figs").iterdir())) == len(list(Path("results/figs").iterdir())) == 9
+    inputs = json.loads(Path("areas/run.json").read_text())["inputs"]
+    assert len([each["sha256"] for each in inputs if each["sha256"]]) == 7
+
+    for result in Path("results/tables").glob("*_results.csv"):  # Noise-free peaks have no error.
+        table = pd.read_csv(result, dtype=str, keep_default_na=False)
+        table.assign(u_Area=5).to_csv(result, index=False)
+    means = table_of(cli("dms", "repeatability", "tasks.csv", "quant.csv", *common, "means"))
+    assert means["Name"].tolist()[:2] == ["NA", "007"]
+    assert "_repeatability_NA.png" in Path("means/index.html").read_text()
+    lines = table_of(cli("dms", "quantify", "tasks.csv", "quant.csv", *common, "lines"))
+    assert lines[["Name", "Slo"]].to_numpy().tolist() == [["NA", 1]]
+    assert "calibration-1.png" in Path("lines/index.html").read_text()
+    assert len(list(Path("lines").rglob("*_quantif.*"))) == 2
+
+
+def test_params_repeat_a_run_in_a_copy_of_the_project(cli, monkeypatch):
+    first = table_of(cli(*ANALYSE, "tasks.csv", "targets.csv", "--area-min", 300, "--corrected"))
+    monkeypatch.chdir("..")
+    Path("lab").rename("moved")
+    params = f"moved/results/tables/{TAG}_ctrlParams.yaml"
+    assert table_of(cli(*ANALYSE, "--params", params, "--results", "again")).equals(first)
+    assert Path(f"again/tables/{TAG}_XIC.csv").is_file()
+    changed = table_of(cli(*ANALYSE, "--params", params, "--fit-dim", 2, "--area-min", 1))
+    assert changed.loc[0, ["Area", "tag"]].tolist() == [200, "20200101_a_fit_dim_2"]
+
+
+def test_params_as_r_wrote_them_from_the_analysis_folder(cli):
+    Path("data").rename("raw")
+    Path("results/tables").mkdir(parents=True)
+    Path("results/tables/r.yaml").write_text(
+        "userTag: old\nms_type: esquire\ntaskTable: tasks.csv\ntgTable: targets.csv\n"
+        "dataRepo: ../raw/\nfilter_results: yes\narea_min: 500.0\nfit_dim: 2.0\nbaseline_cor: ~\n\n"
+    )
+    table = table_of(cli(*ANALYSE, "--params", "results/tables/r.yaml"))
+    assert table["Area"].tolist() == ["NA", "800", "NA", "800", "600", "800"]
+    assert table["tag"][0] == "20200101_a_old"
+
+
+def test_a_stated_separator_is_not_applied_to_the_results(cli):
+    for path in Path("data").glob("t*.csv"):
+        path.write_text(path.read_text().replace(",", "|"))
+    assert len(table_of(cli(*ANALYSE, "tasks.csv", "targets.csv", "--sep", "|"))) == 6
+
+
+def test_compress(cli):
+    msana_py.example_spectrum("data/raw/x.ascii", scans=2, channels=1000)
+    Path("data/icr.csv").write_text("Name,m/z_ref\nA,101\n")
+    words = ("--targets", "icr.csv", "--reach", 0.03, "--mode", "targets")
+    assert table_of(cli("dms", "compress", "raw", "small", *words)).to_numpy().tolist() == [
+        ["data/small/x.ascii", 2, 1000, 20]
+    ]
+    assert table_of(cli("dms", "compress", "data/raw", "grid", "--step", 1))["kept"][0] == 4
+    status, _, err = cli("dms", "compress", "raw", "never", "--test")
+    assert (status, "would keep" in err, Path("data/never").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["analyse"], 2, "TASKS"),
+        (["analyse", "tasks.csv", "targets.csv", "--fit-dim", "3"], 2, "fit-dim"),
+        (["analyse", "task.csv", "targets.csv"], 1, "task.csv does not exist"),
+        (["analyse", "data", "targets.csv"], 1, "is a folder"),
+        (["analyse", "targets.csv", "tasks.csv"], 1, "has no column"),
+        (["analyse", "tasks.csv", "targets.csv", "--ms-type", "fticr"], 1, "an Esquire export"),
+        (["analyse", "--params", "data/tasks.csv"], 1, "is no _ctrlParams.yaml"),
+        (["quantify", "tasks.csv", "quant.csv"], 1, "Run the analysis first"),
+        (["repeatability", "tasks.csv", "targets.csv"], 1, "no column 'IS'"),
+    ],
+)
+def test_usual_mistakes(cli, words, status, message):
+    outcome = cli("dms", *words)
+    assert (outcome[0], outcome[1]) == (status, "")
+    assert message in outcome[2]
+    assert not Path("results").exists()
+
+
+@pytest.mark.slow
+def test_the_demo_finds_its_truth():
+    with heard() as messages:
+        reports = {name: run(Path("inputs"), Settings()) for name, run in EXAMPLES.items()}
+    assert list(messages) == ["msana-04", "msana-01"]
+    assert reports["dms-analyse"].table["Area"].notna().all()
+    assert reports["dms-quantify"].table["Slo"].tolist() == pytest.approx([0.8, 0.95], rel=0.02)
