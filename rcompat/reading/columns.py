@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.frames import column_of
@@ -19,6 +21,7 @@ _LOGICALS = {word: word[0] in "Tt" for word in ("TRUE", "True", "true", "T")} | 
     ("FALSE", "False", "false", "F"), False
 )
 _INTEGER = re.compile(r"\s*[-+]?\d{1,10}\s*", re.ASCII)
+_PLAIN_DIGITS = re.compile(r"[-+.0-9eE]*")
 _CODE = re.compile(r"\s*(0\d|\d{16})", re.ASCII)
 _LARGEST_INTEGER = 2**31 - 1
 
@@ -86,10 +89,15 @@ def decimal_mark(columns: list[Sequence[Any]], kinds: list[Kind], name: str, sep
 
 def typed_column(
     cells: Sequence[Any], kind: Kind, decimal: str, label: str, where: str, numbers: list[int]
-) -> "pd.Series[Any]":
+) -> "pd.Series[Any] | NDArray[Any]":
     """Convert one column; `label`, `where` and the rows' `numbers` are for the error."""
     if kind == "text":
         return _text_column(cells, missing="")
+    if kind == "numeric" and decimal == ".":
+        # Most columns hold nothing but plain numbers, which need no look at each cell.
+        with suppress(TypeError, ValueError):
+            if _PLAIN_DIGITS.fullmatch("".join(cells)):
+                return np.array(cells, dtype=np.float64)
     values = {}
     for cell in dict.fromkeys(cells):
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
@@ -109,8 +117,8 @@ def typed_column(
     parsed = np.array([values[cell] for cell in cells], dtype=np.float64)
     is_whole = all(_INTEGER.fullmatch(cell_text(cell)) for cell in values)
     if kind != "numeric" and is_whole and parsed.size and np.abs(parsed).max() <= _LARGEST_INTEGER:
-        return pd.Series(parsed.astype(np.int64))
-    return pd.Series(parsed)
+        return parsed.astype(np.int64)
+    return parsed
 
 
 def _comma_is_unsure(texts: list[str], decimal: str) -> bool:

@@ -68,6 +68,7 @@ def _records(lines: list[str], sep: str) -> Iterator[tuple[int, list[str]]]:
     top = (line for line in lines[:HEADER_SEARCH_ROWS] if sep in line)
     widths = Counter(len(field.findall(line + sep)) for line in top)
     width = max(widths, key=widths.__getitem__, default=1)
+    seen: dict[str, str] = {}
     place = 0
     while place < len(lines):
         if '"' in lines[place]:
@@ -77,7 +78,8 @@ def _records(lines: list[str], sep: str) -> Iterator[tuple[int, list[str]]]:
         else:
             cells, span = lines[place].split(sep), 1
         if not is_blank(cells):
-            yield place + 1, cells
+            # Names repeat down a long table, and one copy of each is enough.
+            yield place + 1, list(map(seen.setdefault, cells, cells))
         place += span
 
 

@@ -49,7 +49,9 @@ def header_key(header: object) -> str:
 
 def known_headers(row: Sequence[object], expected: Collection[str]) -> int:
     """Count the `expected` names that a row holds."""
-    return len({header_key(cell) for cell in row} & {header_key(name) for name in expected})
+    # Passing over the numbers keeps a very wide table quick.
+    words = (text for text in map(str, row) if not text[:1].isdigit() or text in expected)
+    return len(set(map(header_key, words)) & set(map(header_key, expected)))
 
 
 def header_place(rows: Sequence[Sequence[object]], expected: Collection[str]) -> int:
