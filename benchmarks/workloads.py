@@ -1,0 +1,236 @@
+"""What is timed: seeded inputs, the port's call, and how closely its rival must agree."""
+
+import gzip
+import json
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import invitrotk_py
+import msana_py
+import msstats_lobd_py
+import protti_py
+from dcvtestkit_py import lancer
+
+Inputs = dict[str, Any]
+
+WAMBAUGH = Path(__file__).parents[2] / "shared/cases/invitrotk_py/l3-clint-wambaugh2019-all"
+REPLICATES = 2000
+SINGLE_REPLICATE_SEEDS = 40
+
+
+@dataclass(frozen=True)
+class Workload:
+    """One row of the table of ratios.
+
+    Attributes
+    ----------
+    rival : str
+        ``JAGS``, ``CurveCurator``, or the R package. R's calls are in ``originals.R``.
+    inputs : callable
+        From a size to the inputs; it may write files into the working folder.
+    run : callable
+        The timed call. It returns the numbers to compare, unless `compared` gives them.
+    rtol, share : float
+        At least `share` of the numbers must agree within `rtol`.
+    rival_factor : float
+        What the rival's time is multiplied by, where it runs only a part of the work.
+    """
+
+    title: str
+    rival: str
+    target: int
+    size: int
+    inputs: Callable[[int], Inputs]
+    run: Callable[..., Any]
+    rtol: float
+    share: float = 1.0
+    compared: Callable[[Inputs], Any] | None = None
+    rival_factor: float = 1.0
+
+
+def _curves(size: int) -> Inputs:
+    example = lancer.example_curves(size // 2, 2)
+    return {"table": lancer.create_curve_table(example.annotation, example.signals)}
+
+
+def _summarise(inputs: Inputs) -> Any:
+    return lancer.summarise_curve_table(inputs["table"])[["r_corr", "pra_linear", "concavity"]]
+
+
+def _experiment(size: int) -> Inputs:
+    return {"table": protti_py.example_experiment(size)}
+
+
+def _fit_doses(inputs: Inputs, corrected: bool = False) -> pd.DataFrame:
+    columns = ("sample", "peptide", "intensity", "dose")
+    return protti_py.fit_drc_4p(inputs["table"], *columns, corrected=corrected)
+
+
+def _r_fits(inputs: Inputs) -> Any:
+    return _fit_doses(inputs).sort_values("peptide")[["ec_50", "hill_coefficient", "correlation"]]
+
+
+def _responders_ec50(inputs: Inputs) -> Any:
+    fits = _fit_doses(inputs, corrected=True).set_index("peptide")["ec_50"]
+    return fits[inputs["responders"]["peptide"]]
+
+
+def _experiment_with_truth(size: int) -> Inputs:
+    truth = protti_py.example_truth(size)
+    return _experiment(size) | {"responders": truth.loc[truth["responds"], ["peptide"]]}
+
+
+def _spike_in(size: int) -> Inputs:
+    return {"table": msstats_lobd_py.example_assay(1, replicates=size)}
+
+
+def _limits(inputs: Inputs, seed: int = 1, **options: Any) -> Any:
+    curve = msstats_lobd_py.nonlinear_quantlim(inputs["table"], seed=seed, **options)
+    return curve.loc[0, ["LOB", "LOD", "SLOPE"]].to_numpy(float)
+
+
+def _single_replicates(inputs: Inputs) -> Any:
+    return np.concatenate([_limits(inputs, seed + 1) for seed in range(SINGLE_REPLICATE_SEEDS)])
+
+
+def _clearance(size: int) -> Inputs:
+    return {"table": invitrotk_py.example_level2("clint", size)}
+
+
+def _wambaugh(_: int) -> Inputs:
+    with gzip.open(WAMBAUGH / "case.json.gz", "rt", encoding="utf-8") as file:
+        columns = json.load(file)["args"]["data.in"]["columns"]
+    kinds = {column["name"]: float for column in columns if column["type"] != "character"}
+    return {"table": pd.DataFrame({each["name"]: each["values"] for each in columns}).astype(kinds)}
+
+
+def _clint_points(inputs: Inputs) -> Any:
+    return invitrotk_py.calc_clint_point(data_in=inputs["table"])["Clint"]
+
+
+def _spectrum(size: int) -> Inputs:
+    msana_py.example_spectrum("spectrum.ascii", "fticr", size, 16_000)
+    return {}
+
+
+def _read_spectrum(_: Inputs) -> Any:
+    return msana_py.getMS("spectrum.ascii", "fticr")["MS"]
+
+
+def _project(size: int) -> Inputs:
+    msana_py.example_project(".", 16, tasks=size)
+    return {}
+
+
+def _peaks(_: Inputs) -> Any:
+    folders = {"dataRepo": "data/", "figRepo": "port/", "tabRepo": "port/"}
+    Path("port").mkdir(exist_ok=True)
+    results = msana_py.dmsAnalysis("tasks.csv", "targets.csv", fit_dim=2, **folders)
+    return results[["m/z", "CV", "Area"]]
+
+
+def _level4(function: str, inputs: Inputs, engine: str = "native") -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        folders = {"TEMP_DIR": folder, "OUTPUT_DIR": folder}
+        found = getattr(invitrotk_py, function)(
+            "bench", inputs["table"], NUM_CORES=1, engine=engine, **folders
+        )
+    return found["Results"].select_dtypes("number")
+
+
+def _level4_workload(function: str, assay: str) -> Workload:
+    def inputs(size: int) -> Inputs:
+        return {"table": invitrotk_py.example_level2(assay, size)}
+
+    title = f"`{function}`, native, one compound, five chains"
+    return Workload(title, "JAGS", 10, 1, inputs, partial(_level4, function), 1e-9)
+
+
+WORKLOADS = {
+    "linearity": Workload(
+        "`summarise_curve_table`, 1,000 curves", "lancer", 1000, 1000, _curves, _summarise, 1e-7
+    ),
+    "dose-response": Workload(
+        "`fit_drc_4p`, 300 curves of 24 points", "protti", 50, 300, _experiment, _r_fits, 1e-6, 0.99
+    ),
+    # CurveCurator fits ratios within other bounds, so only the EC50 of real responses compares.
+    "dose-response-corrected": Workload(
+        "The same with `corrected=True`",
+        "CurveCurator",
+        10,
+        300,
+        _experiment_with_truth,
+        _responders_ec50,
+        rtol=0.25,
+        share=0.8,
+    ),
+    "lobd": Workload(
+        "`nonlinear_quantlim`, defaults", "MSstatsLOBD", 100, 3, _spike_in, _limits, 1e-6
+    ),
+    # R cannot run all replicates, so single ones are timed and compared.
+    "lobd-corrected": Workload(
+        f"The same with `corrected=True`, {REPLICATES:,} replicates",
+        "MSstatsLOBD",
+        50,
+        3,
+        _spike_in,
+        partial(_limits, corrected=True, Nbootstrap=REPLICATES),
+        1e-6,
+        compared=_single_replicates,
+        rival_factor=REPLICATES / SINGLE_REPLICATE_SEEDS,
+    ),
+    "clint": Workload(
+        "`calc_clint_point`, 100 synthetic compounds",
+        "invitroTKstats",
+        30,
+        100,
+        _clearance,
+        _clint_points,
+        1e-3,
+    ),
+    # R itself moves 7 of these 473 fits by over 1e-3 when the last bit of the responses changes.
+    "clint-wambaugh": Workload(
+        "`calc_clint_point`, Wambaugh 2019",
+        "invitroTKstats",
+        30,
+        1,
+        _wambaugh,
+        _clint_points,
+        1e-3,
+        share=0.97,
+    ),
+    "spectrum": Workload(
+        "`getMS`, FT-ICR, 30 scans of 16,000 channels",
+        "msAnaLib",
+        100,
+        30,
+        _spectrum,
+        _read_spectrum,
+        1e-12,
+    ),
+    "peaks": Workload(
+        "`dmsAnalysis`, 32 targets, with its PNGs", "msAnaLib", 2, 1, _project, _peaks, 1e-9
+    ),
+    "level4-red": _level4_workload("calc_fup_red", "red"),
+    "level4-uc": _level4_workload("calc_fup_uc", "uc"),
+    "level4-clint": _level4_workload("calc_clint", "clint"),
+}
+
+# For each workload: what its size counts, and the sizes at which the port alone is measured.
+SCALES = {
+    "linearity": ("curves", 10_000, 100_000),
+    "dose-response": ("curves", 5_000, 50_000),
+    "dose-response-corrected": ("curves", 5_000, 50_000),
+    "lobd-corrected": ("measurements a level", 3, 30),
+    "clint": ("compounds", 100, 1000),
+    "spectrum": ("scans", 30, 300),
+    "peaks": ("tasks", 1, 10),
+    "level4-red": ("compounds", 1, 10),
+}
