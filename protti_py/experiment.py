@@ -8,7 +8,7 @@ import pandas as pd
 
 from protti_py.completeness import Design
 from protti_py.curves import Curves
-from rcompat.alerts import InputWarning, warn
+from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.frames import numeric_column, plain_table, require_columns
 from rcompat.printing import as_text
 from rcompat.types import Bools, Floats, Ints
@@ -105,6 +105,12 @@ def read_experiment(
     measured, nameless = ~np.isnan(doses) & ~np.isnan(responses), table[grouping].isna().to_numpy()
     if lost := np.count_nonzero(measured & nameless):
         warn(f"{lost} rows have no name in column {grouping!r}, and are left out.", InputWarning)
+    if (undosed := np.isnan(doses) & ~np.isnan(responses)).any():
+        warn(
+            f"Values of the samples {name_some(table[sample][undosed], 3)} have no {dose!r}, and "
+            "are left out. A control needs the dose 0.",
+            InputWarning,
+        )
     repeated = pd.DataFrame(dict(enumerate([groups, samples, doses, responses]))).duplicated()
     rows = np.flatnonzero(measured & ~nameless & ~repeated.to_numpy())
     rows = rows[np.lexsort((doses[rows], samples[rows], groups[rows]))]

@@ -108,6 +108,12 @@ def test_rows_without_a_name_are_reported():
     assert any("24 rows have no name" in text for text in said)
 
 
+def test_values_without_a_dose_are_reported():
+    result, said = fit_noting(GOOD.replace({"dose": {0: np.nan}}))
+    assert_same(result, fit(GOOD.query("dose > 0")))
+    assert any("'s00', 's01', 's02' have no 'dose'" in text for text in said)
+
+
 @given(st.randoms(use_true_random=False))
 def test_order_repeats_and_index_of_the_rows_do_not_matter(random):
     rows = [*range(len(GOOD)), *random.sample(range(len(GOOD)), 5)]
