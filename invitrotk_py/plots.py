@@ -95,7 +95,7 @@ def plot_fup_uc(
     Returns
     -------
     Figure
-        Its axis is linear near 0 and logarithmic above.
+        Its axis is linear up to 0.01 and logarithmic above.
     """
     along, within = "Sample.Type", "Calibration"
     if as_choice(compare, "compare", ("type", "cal")) == "cal":
@@ -119,7 +119,8 @@ def plot_fup_uc(
         axes.boxplot(part["height"], positions=[centre], widths=0.85 * width, sym="", **styles)
         spread = np.linspace(-0.3, 0.3, len(part) + 2)[1:-1] * width
         axes.scatter(centre + spread, part["height"], s=14, alpha=0.6, color=line["color"])
-    axes.set_yscale("asinh", linear_width=2)
+    axes.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+    axes.set_ylim(min(-0.002, 2 * rows["height"].min()), max(0.01, 2 * rows["height"].max()))
     axes.set_xticks(range(len(places)), map(literal, places), rotation=45, ha="right")
     axes.set(xlabel=along.replace(".T", " t"), ylabel="Response × dilution, or fraction unbound")
     _legend(figure, within, {name: (colour, "o") for name, colour in colours.items()}, "upper")

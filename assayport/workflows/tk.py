@@ -1,7 +1,9 @@
 """A toxicokinetic assay, from a laboratory's file to its estimates."""
 
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,6 +15,9 @@ from invitrotk_py.assays import BY_KEY
 from rcompat.alerts import name_some
 from rcompat.checks import as_choice
 from rcompat.types import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _TITLES = {
     "red": "Plasma binding by rapid equilibrium dialysis",
@@ -121,11 +126,15 @@ def run_tk(
 def _pictures(
     assay: str, level2: pd.DataFrame, level3: pd.DataFrame, good_col: str
 ) -> list[Picture]:
+    def draw(chosen: Collection[object]) -> "Figure":
+        samples, estimates = (t[t["Compound.Name"].isin(chosen)] for t in (level2, level3))
+        return invitrotk_py.plot_estimates(assay, samples, estimates, good_col=good_col)
+
     names, pictures = level3["Compound.Name"].unique(), []
     for number, start in enumerate(range(0, len(names), _COMPOUNDS_IN_A_FIGURE), 1):
         chosen = names[start : start + _COMPOUNDS_IN_A_FIGURE]
-        tables = (table[table["Compound.Name"].isin(chosen)] for table in (level2, level3))
-        draw = partial(invitrotk_py.plot_estimates, assay, *tables, good_col=good_col)
         note = f"The verified samples of {name_some(chosen, len(chosen))}."
-        pictures.append(Picture(f"compounds-{number}", "Data and point estimates", draw, note))
+        pictures.append(
+            Picture(f"compounds-{number}", "Data and point estimates", partial(draw, chosen), note)
+        )
     return pictures

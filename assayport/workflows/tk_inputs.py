@@ -17,6 +17,7 @@ from invitrotk_py.level2 import RULE_COLUMNS
 from invitrotk_py.level_files import in_folder, read_level_file
 from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.checks import hint
+from rcompat.frames import require_columns
 from rcompat.printing import as_text
 from rcompat.reading import read_table
 
@@ -72,8 +73,18 @@ def read_level2(
             warn(f"{file} has no Response, so its column {good_col!r} is not used.", InputWarning)
         chosen = _column_arguments(table, assay, spellings, settings.arguments(formatter), file)
         table = formatter(**chosen | {"data_in": table})
-    table = respelled(table, "Sample.Type", assay.sample_types) if "Sample.Type" in table else table
-    return _verify(report, table, assay, exclusions, good_col, settings)
+    require_columns(table, assay.columns.values(), str(file))
+    table = respelled(table, "Sample.Type", assay.sample_types)
+    level2 = _verify(report, table, assay, exclusions, good_col, settings)
+    require_columns(level2, [good_col], str(file))
+    unusable = level2[["Compound.Name", "Response"]].isna().any(axis=1) & (level2[good_col] == "Y")
+    if unusable.any():
+        warn(
+            f"Samples without a compound's name or a response are left out ({unusable.sum()}): "
+            f"{name_some(map(as_text, level2.loc[unusable, 'Lab.Sample.Name']))}.",
+            InputWarning,
+        )
+    return level2
 
 
 def _with_defaults(function: Callable[..., Any], settings: Settings) -> dict[str, Any]:
@@ -110,7 +121,7 @@ def _read(
             {standard, as_text(merging[argument])} - set(labels)
         )
     table = read_table(
-        file, optional=[*labels, ROW_COUNT], numeric=sorted(set(numeric)), text=[*names, *texts]
+        file, optional=labels, numeric=sorted({*numeric, ROW_COUNT}), text=[*names, *texts]
     )
     for column in set(labels) & set(table):
         table[column] = table[column].mask(table[column] == "NA")

@@ -10,7 +10,7 @@ import pandas as pd
 from invitrotk_py import defects
 from invitrotk_py.assays import CACO2, CLINT, RED, REPLICATE_COLUMNS, UC, Assay, respelled
 from invitrotk_py.level_files import input_table, output_folder, rounded, write_level
-from invitrotk_py.values import as_list, filled_column
+from invitrotk_py.values import as_list, filled_column, groups
 from rcompat.alerts import InputWarning, name_some, warn
 from rcompat.arithmetic import mean
 from rcompat.checks import as_flag
@@ -69,7 +69,7 @@ def make_level1(assay: Assay, arguments: Mapping[str, Any]) -> pd.DataFrame:
     elif not kept.all():
         others = name_some(map(as_text, raw.loc[~kept, sources["Sample.Type"]]))
         warn(
-            f"{(~kept).sum()} rows were dropped for their sample type ({others}). "
+            f"Rows of the sample type {others} were dropped ({(~kept).sum()}). "
             f"The types of this assay are {', '.join(assay.sample_types)}.",
             InputWarning,
         )
@@ -196,7 +196,8 @@ def _fill_zero_standards(table: pd.DataFrame, measured: dict[str, Floats]) -> Bo
     is_zero = (pd.to_numeric(table["Test.Compound.Conc"], errors="coerce") == 0).to_numpy()
     runs = table.groupby(["DTXSID", "Calibration"], sort=False).ngroup().to_numpy(float)
     lacking: Bools = is_zero & np.isnan(istd) & (runs >= 0)
-    for run in np.unique(runs[lacking]):
-        istd[lacking & (runs == run)] = mean(istd[(runs == run) & ~np.isnan(istd)])
+    for rows in groups(runs):
+        if lacking[rows].any():
+            istd[rows[lacking[rows]]] = mean(istd[rows][~np.isnan(istd[rows])])
     measured["Area"][lacking] = 0
     return lacking

@@ -1,5 +1,6 @@
 """What the four point estimates share: the rows that count, and the Level 3 file."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -101,10 +102,24 @@ def verified_samples(
     counts &= (table["Sample.Type"].isin(types) & (table[good_col] == "Y")).to_numpy()
     if not counts.any():
         warn(f"{name} has no row with 'Y' in {good_col!r} that the estimate could use.")
+    _warn_of_look_alikes(table.loc[counts, "Compound.Name"].unique())
     columns = {str(label): values.to_numpy() for label, values in table.items()}
     for column in ("Dilution.Factor", *numeric):
         columns[column] = numeric_column(table[column].where(counts).to_frame(), column, name)
     return Samples({**columns, "Response": response}, np.flatnonzero(counts))
+
+
+def _warn_of_look_alikes(names: Iterable[object]) -> None:
+    spellings: dict[str, list[object]] = {}
+    for name in names:
+        key = "".join(unicodedata.normalize("NFKC", as_text(name)).casefold().split())
+        spellings.setdefault(key, []).append(name)
+    if alike := [name for each in spellings.values() if len(each) > 1 for name in each]:
+        warn(
+            f"{name_some(alike)} differ only in letter case or spacing, and count as different "
+            "compounds. If they are one, spell it one way.",
+            InputWarning,
+        )
 
 
 def warn_of_near_misses(cells: Iterable[object], column: str, labels: tuple[str, ...]) -> None:

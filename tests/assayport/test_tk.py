@@ -101,6 +101,12 @@ def test_sample_types_in_other_case_warn_once(cli, save):
     assert result[2].count("R would drop those rows") == 1
 
 
+def test_a_sample_without_a_response_is_named(cli, save):
+    result = cli("tk", "red", save(changed(level0("red"), 20, Area=None)))
+    assert len(printed(result)) == 3
+    assert "left out (1): 'EX1-21'" in result[2]
+
+
 def test_own_headers_and_single_values_come_from_the_config(cli, save):
     table = level0("uc").rename(columns={"Area": "Peak (counts)"})
     bare = table.drop(columns=["Cal", "Note", "Date", "Analysis.Method", "Test.Compound.Conc"])
@@ -117,6 +123,7 @@ def test_own_headers_and_single_values_come_from_the_config(cli, save):
         (changed(level0("red"), 4, Area="<LOQ"), "line 6: column 'Area' must hold numbers"),
         (changed(level0("red"), 20, Dilution_Factor=3), "more than one Dilution.Factor"),
         (level0("red").assign(**{"Sample.Type": "QC"}), "no compound with the verified samples"),
+        (level2("red").drop(columns="DTXSID"), "table.csv has no column 'DTXSID'"),
         (pd.DataFrame({"File": ["a.xlsx"], "Chemical.ID": ["A"]}), "needs --chem-ids"),
     ],
 )

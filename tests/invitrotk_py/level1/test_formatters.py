@@ -46,7 +46,7 @@ def test_without_a_folder_the_file_goes_to_a_temporary_one(tmp_path, monkeypatch
 
 def test_an_unknown_sample_type_is_dropped_and_named():
     raw = changed(level0("red"), 3, Sample_Type="Buffer")
-    with warns_only("1 rows were dropped for their sample type ('Buffer')"):
+    with warns_only("sample type 'Buffer' were dropped (1)"):
         assert len(tk.format_fup_red(data_in=raw)) == len(raw) - 1
 
 

@@ -40,6 +40,12 @@ def test_zero_over_zero_stops_as_in_r_unless_corrected(assay):
     assert found["Fup"].isna().tolist() == [False, True, False]
 
 
+def test_names_that_look_alike_stay_apart_with_a_warning():
+    table = level2("uc").replace({"Example 2": "example\xa01"})
+    with warns_only("differ only in letter case or spacing"):
+        assert len(tk.calc_fup_uc_point(data_in=table)) == 3
+
+
 def test_red_refuses_two_dilution_factors():
     with pytest.raises(ValueError, match="PBS samples of 'Example 1' have more than one Dilution"):
         tk.calc_fup_red_point(data_in=changed(level2("red"), 20, Dilution_Factor=3.0))
