@@ -31,6 +31,9 @@ class Tolerance:
         Another `rtol` for single columns or entries, and whatever they hold.
     ignore : tuple of str
         Columns or entries that are not compared.
+    curves : mapping
+        For files of fitted curves, by glob pattern: an `rtol` that also applies to the largest
+        number of each column, since a curve's tails have no relative precision.
     reason : str
         Why these figures are right.
     name : str
@@ -43,9 +46,11 @@ class Tolerance:
     ignore: tuple[str, ...] = ()
     reason: str = "Stated by the case, without a reason."
     name: str = "own"
+    curves: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not all(0 <= x < math.inf for x in (self.rtol, self.atol, *self.columns.values())):
+        figures = (self.rtol, self.atol, *self.columns.values(), *self.curves.values())
+        if not all(0 <= figure < math.inf for figure in figures):
             raise ValueError("A tolerance must be a finite number of at least 0.")
 
 
@@ -135,6 +140,8 @@ class Case:
         ``synthetic``, or where the measurements come from.
     provenance : mapping
         When, on what system and with which adaptations R was run.
+    ruling : str, optional
+        The id of a defect that the port repairs. The call must then differ from R in that way.
     """
 
     call: Call
@@ -146,6 +153,7 @@ class Case:
     data: str = "synthetic"
     slow: bool = False
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    ruling: str | None = None
 
 
 def copy_files(source: Path, target: Path) -> None:
@@ -208,11 +216,17 @@ def _from_stored(stored: dict[str, Any], folder: Path) -> Case:
         dict(stored.get("columns") or {}),
         tuple(stored.get("ignore") or ()),
         stored.get("tolerance_reason", Tolerance.reason),
+        curves=dict(stored.get("curves") or {}),
     )
-    notes = {name: str(stored.get(name) or "") for name in ("about", "origin", "data")}
-    slow, provenance = bool(stored.get("slow")), dict(stored.get("provenance") or {})
     return Case(
-        call, expected, tolerance, stored.get("key"), **notes, slow=slow, provenance=provenance
+        call,
+        expected,
+        tolerance,
+        stored.get("key"),
+        **{name: str(stored.get(name) or "") for name in ("about", "origin", "data")},
+        slow=bool(stored.get("slow")),
+        provenance=dict(stored.get("provenance") or {}),
+        ruling=stored.get("ruling"),
     )
 
 
@@ -231,8 +245,10 @@ def save_case(case: Case, folder: Path, *, copy_input: bool = True) -> Path:
         **{name: getattr(call, name) for name in ("package", "function", "seed", "stream")},
         **{name: getattr(case, name) for name in ("about", "origin", "provenance", "data")},
         **{name: getattr(tolerance, name) for name in ("rtol", "atol", "columns", "ignore")},
+        "curves": tolerance.curves,
         "tolerance_reason": tolerance.reason,
         "key": case.key,
+        "ruling": case.ruling,
         "slow": case.slow,
         "input": Path(os.path.relpath(inputs, folder)).as_posix() if inputs else None,
         "args": call.args,

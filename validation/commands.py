@@ -24,7 +24,7 @@ def register(app: typer.Typer) -> None:
     app.command(
         "crosscheck",
         epilog="Example, with the R originals installed and after 'assayport demo -o demo-output':"
-        "\n\nassayport crosscheck --save my-cases EXAMPLE",
+        "\n\nassayport crosscheck --save my-cases lobd demo-output/inputs/spike-in.csv --seed 1",
         context_settings={"allow_interspersed_args": False},
     )(_crosscheck)
     app.command(
@@ -183,6 +183,6 @@ def _search(
     )
     print_result(table_text(found.table()))
     for kind in found.kinds:
-        _say(f"{kind.outcome.capitalize()} ({kind.count}): {kind.function}, {kind.cause}")
+        _say(f"{kind.outcome} ({kind.count}): {kind.function}, {kind.cause}")
         _say(f"  {kind.example}\n  {kind.case}")
     raise typer.Exit(any(kind.outcome == "mismatch" for kind in found.kinds))

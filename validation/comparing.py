@@ -190,14 +190,16 @@ class _Walk:
             self.entries(ours, theirs, place, where, rtol)
             self.found.values += not theirs
 
-    def scalar(self, got: Any, want: Any, place: str, where: str, rtol: float) -> None:
+    def scalar(
+        self, got: Any, want: Any, place: str, where: str, rtol: float, height: float = 0
+    ) -> None:
         deviation = limit = None
         if is_missing(got) or is_missing(want):
             same = is_missing(got) and is_missing(want)
         elif not (isinstance(got, _NUMBERS) and isinstance(want, _NUMBERS)):
             same = isinstance(got, str) and got == want
         else:
-            ours, theirs, atol = float(got), float(want), self.tolerance.atol
+            ours, theirs, atol = float(got), float(want), self.tolerance.atol + rtol * height
             same = ours == theirs
             scale, limit = (abs(theirs) + atol / rtol, rtol) if rtol else (1.0, atol)
             if math.isfinite(ours - theirs) and (same or scale):
@@ -210,6 +212,8 @@ class _Walk:
         if len(names) != 1:
             self.misfit(pattern, pattern, "1 file", f"{len(names)} files")
             return
+        curves = [x for glob, x in self.tolerance.curves.items() if fnmatch.fnmatch(pattern, glob)]
+        rtol, heights = (curves[0], _heights(want)) if curves else (self.tolerance.rtol, {})
         lines = itertools.zip_longest(files[names[0]], want)
         for number, (ours, theirs) in enumerate(lines, start=1):
             where = f"{pattern}, line {number}"
@@ -220,9 +224,19 @@ class _Walk:
             if len(cells[0]) != len(cells[1]) or cells[0][1::2] != cells[1][1::2]:
                 self.misfit(pattern, where, _shown(theirs), _shown(ours))
                 continue
-            for a, b in zip(cells[0][::2], cells[1][::2], strict=True):
-                self.scalar(*_as_numbers(a, b), pattern, where, self.tolerance.rtol)
+            for column, (a, b) in enumerate(zip(cells[0][::2], cells[1][::2], strict=True)):
+                self.scalar(*_as_numbers(a, b), pattern, where, rtol, heights.get(column, 0))
         self.found.values += not want
+
+
+def _heights(lines: list[str]) -> dict[int, float]:
+    """Return the largest finite size of a number in each column of a file."""
+    heights: dict[int, float] = {}
+    for line in lines:
+        for column, cell in enumerate(_SEPARATORS.split(line)[::2]):
+            if NUMBER.fullmatch(cell) and math.isfinite(size := abs(float(cell))):
+                heights[column] = max(size, heights.get(column, 0))
+    return heights
 
 
 def _as_numbers(ours: str, theirs: str) -> tuple[Any, Any]:

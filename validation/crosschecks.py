@@ -20,10 +20,12 @@ from .calling import PACKAGES, REFUSALS, call_python, public_function
 from .cases import Call, Case, Outcome, Tolerance, save_case
 from .comparing import Comparison, compare
 from .live.process import NotRunError, RFailedError
-from .live.session import DEFAULT_TIME_LIMIT, RSession
+from .live.session import DEFAULT_TIME_LIMIT, RSession, own_arguments
 from .protocol import load_protocol
 from .rulings import ruling_for
 from .staging import stage_files
+
+_WITHOUT_EFFECT = ("jobs", "engine")
 
 
 @dataclass
@@ -78,8 +80,8 @@ class Crosscheck:
         ]
         if self.ruling:
             lines.append(f"  This is deliberate: see {self.ruling} among the differences from R.")
-        elif self.case.call.arguments().get("corrected"):
-            lines.append("  corrected=True is meant to differ from R.")
+        elif own := [name for name in own_arguments(self.case.call) if name not in _WITHOUT_EFFECT]:
+            lines.append(f"  R has no {' or '.join(own)}, and ran without; that may be the cause.")
         return "\n".join(lines)
 
     def first_difference(self) -> str:
@@ -89,7 +91,8 @@ class Crosscheck:
     def as_case(self, about: str, data: str = "the user's own") -> Case:
         """Return the call as a case. It states what R does, so it is never a corrected one."""
         args = {name: node for name, node in self.case.call.args.items() if name != "corrected"}
-        return replace(self.case, call=replace(self.case.call, args=args), about=about, data=data)
+        call = replace(self.case.call, args=args)
+        return replace(self.case, call=call, about=about, data=data, ruling=self.ruling)
 
     def save(self, folder: PathLike, about: str = "Saved by crosscheck.") -> Path:
         """Save the call, its input files and R's result in a new folder, for ``--cases``."""
@@ -111,7 +114,7 @@ def check_call(call: Call, session: RSession, python: Outcome | None = None) -> 
     comparison = compare(
         python, replace(case.expected, error=None) if faulty else case.expected, case.tolerance
     )
-    ruling = None if comparison.agrees or faulty else ruling_for(case, python, comparison)
+    ruling = None if faulty else ruling_for(case, python, comparison)
     return Crosscheck(case, comparison, python.value, python.error, ruling)
 
 

@@ -17,6 +17,7 @@ Status = Literal["passed", "failed", "not run", "left out"]
 STATUSES: tuple[Status, ...] = ("passed", "failed", "not run", "left out")
 FAILED, INCOMPLETE = 1, 3
 OWN_REQUIREMENT = "OWN"
+DELIBERATE = "deliberate difference"
 
 
 @dataclass
@@ -26,7 +27,8 @@ class ScenarioResult:
     Attributes
     ----------
     against : str
-        ``recorded R``, ``live R``, ``known truth`` or ``original JAGS text``.
+        ``recorded R``, ``live R``, ``known truth``, ``original JAGS text``, or ``deliberate
+        difference`` for a call that must differ from R as a ruling says.
     status : str
         ``not run`` means that it was asked for and could not be done, ``left out`` that it was not
         asked for. `reason` then says why, as it does for a failure that no comparison shows.
@@ -106,6 +108,10 @@ class Validation:
         counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
         values = sum(each.comparison.values for each in self.scenarios)
         text = f"{self.verdict.capitalize()}. Scenarios: {counts}. Values compared: {values:,}."
+        if differing := sum(
+            s.against == DELIBERATE and s.status == "passed" for s in self.scenarios
+        ):
+            text += f" Of those that passed, {differing} show a deliberate difference from R."
         if self.options["quick"]:
             text += " A quick run: the long Level 4 scenarios were left out."
         if self.options["only"]:

@@ -1,9 +1,94 @@
-"""Which ruling on a defect, if any, explains why a call differs from R."""
+"""Which ruling on a defect, if any, explains why a call differs from R.
+
+Each rule asks for the defect's cause in the input and for its sign in the outcomes, so that it
+cannot excuse another difference. A difference that no rule claims is a mismatch.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from .cases import Case, Outcome
 from .comparing import Comparison
 
+_STATISTICS_OF_A_CURVE = 9
+_INTENSE = 1e10
+
+
+@dataclass(frozen=True)
+class _Difference:
+    arguments: dict[str, Any]
+    r: Outcome
+    python: Outcome
+    found: Comparison
+
+    @property
+    def table(self) -> pd.DataFrame:
+        tables = (value for value in self.arguments.values() if isinstance(value, pd.DataFrame))
+        return next(tables, pd.DataFrame())
+
+    def column(self, argument: str, *defaults: str) -> "pd.Series[Any]":
+        names = [self.arguments.get(argument), *defaults]
+        return next((self.table[name] for name in names if name in self.table), pd.Series())
+
+    def only_r_stops(self, message: str = "") -> bool:
+        return self.python.error is None and self.r.error is not None and message in self.r.error
+
+
+def _nothing_to_estimate(d: _Difference) -> bool:
+    if not (d.only_r_stops() or (d.python.error is None and d.r.value is None)):
+        return False
+    estimates = d.python.value.filter(regex=r"^(Clint|Papp_.*)$")
+    has_failed_row = estimates.shape[1] and estimates.isna().all(axis=1).any()
+    return bool(d.python.value.empty or has_failed_row)
+
+
+def _top_level_below_nine(d: _Difference) -> bool:
+    return d.only_r_stops() and bool(d.column("", "CONCENTRATION").max() < 9)
+
+
+def _constant_signal(d: _Difference) -> bool:
+    groups = np.atleast_1d(d.arguments.get("grouping_variable", [])).tolist()
+    keys = [d.table[name] for name in groups] or np.zeros(len(d.table))
+    constant = (d.column("signal_var", "Area").groupby(keys, dropna=False).nunique() == 1).sum()
+    only_blanked = all(pair.python == "NA" for pair in d.found.differences)
+    return only_blanked and bool(d.found.mismatches <= constant * _STATISTICS_OF_A_CURVE)
+
+
+def _missing_concentration(d: _Difference) -> bool:
+    gaps = d.column("conc_var", "Concentration", "Dilution_Percent").hasnans
+    return gaps and d.only_r_stops("missing value where TRUE/FALSE needed")
+
+
+def _integral_of_one_point(d: _Difference) -> bool:
+    return bool(np.size(d.arguments["x"]) == 1 and d.python.value == 0)
+
+
+def _intense_peak(d: _Difference) -> bool:
+    only_r_fails = d.found.fields == ["result$res"] and d.found.differences[0].expected == "NA"
+    return only_r_fails and bool(np.max(d.arguments["MS"]) >= _INTENSE)
+
+
+RULES: tuple[tuple[str, str, Callable[[_Difference], bool]], ...] = (
+    ("tk-14", r"calc_\w+_point", _nothing_to_estimate),
+    ("lobd-09", "linear_quantlim", _top_level_below_nine),
+    ("dcv-05", r"dcvtestkit_py\.(get|summarise|calculate)", _constant_signal),
+    ("dcv-08", "lancer", _missing_concentration),
+    ("msana-20", "trapz", _integral_of_one_point),
+    ("msana-23", "fit[12]D", _intense_peak),
+)
+
 
 def ruling_for(case: Case, python: Outcome, comparison: Comparison) -> str | None:
-    """Return the id."""
+    """Return the id of the defect whose repair in the port explains a difference."""
+    if comparison.agrees:
+        return None
+    difference = _Difference(case.call.arguments(), case.expected, python, comparison)
+    for ruling, functions, applies in RULES:
+        if re.search(functions, case.call.name) and applies(difference):
+            return ruling
     return None

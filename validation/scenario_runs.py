@@ -10,11 +10,12 @@ from pathlib import Path
 
 from .calling import call_python, isolated
 from .cases import Case, Tolerance, find_cases, load_case, save_case
-from .comparing import Comparison, compare, compare_values
+from .comparing import Comparison, Pair, compare, compare_values
 from .live.model_texts import compare_draws
 from .live.session import RSession
 from .protocol import SCENARIOS, Protocol, Requirement
-from .results import OWN_REQUIREMENT, ScenarioResult
+from .results import DELIBERATE, OWN_REQUIREMENT, ScenarioResult
+from .rulings import ruling_for
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def _of_case(
         return Scenario(result, partial(_raise, error))
     case = replace(case, tolerance=tolerance or case.tolerance)
     result.function, result.about, result.tolerance = case.call.name, case.about, case.tolerance
+    result.against = DELIBERATE if case.ruling else result.against
     result.origin = "" if reference.session else case.origin
     return Scenario(result, partial(_run_case, case, folder, reference), case.slow)
 
@@ -100,7 +102,15 @@ def _run_case(case: Case, folder: Path, reference: Reference, result: ScenarioRe
         if reference.record:
             save_case(case, folder, copy_input=False)
     python = call_python(case.call, result.defects)
-    return compare(python, case.expected, case.tolerance, case.key)
+    found = compare(python, case.expected, case.tolerance, case.key)
+    if not case.ruling:
+        return found
+    if (ruling := ruling_for(case, python, found)) == case.ruling:
+        first = found.differences[0]
+        result.about += f" Under {ruling}, R: {first.expected:.90}; Python: {first.python:.90}."
+        return Comparison(values=1)
+    instead = "no difference" if found.agrees else ruling or "another difference"
+    return Comparison(1, 1, [Pair("the difference from R", case.ruling, instead)])
 
 
 def _of_truth(requirement: Requirement, result: ScenarioResult) -> Scenario:

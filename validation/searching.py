@@ -140,7 +140,8 @@ def _write(found: Search, folder: Path) -> None:
 
 
 @contextmanager
-def _call_of(trial: "Trial") -> Iterator[Call]:
+def call_of(trial: "Trial") -> Iterator[Call]:
+    """Yield a generated call, whose files last as long as the block."""
     with tempfile.TemporaryDirectory(prefix="assayport-") as folder:
         write_files(trial.files, Path(folder))
         inputs = Path(folder) if trial.files else None
@@ -192,7 +193,7 @@ class _Hunt:
                     hypothesis.seed(seed * _ROUNDS + number)(settings(test))()
 
     def _examine(self, trial: "Trial", goal: int) -> None:
-        with _call_of(trial) as call:
+        with call_of(trial) as call:
             text = json.dumps([call.name, call.args, call.seed, repr(trial.files)])
             if text not in self._labels:
                 if self._calls_left <= 0 if self._shrinking else self.counts.total() >= goal:
@@ -238,7 +239,7 @@ class _Hunt:
     def _r_is_unstable(self, trial: "Trial", check: Crosscheck) -> bool:
         case, unexplained = check.case, set(check.comparison.fields)
         for steps in _NUDGES:
-            with _call_of(trial.nudged(steps)) as call:
+            with call_of(trial.nudged(steps)) as call:
                 other = self.session.call(call)
             as_python = type(other)(decode(other.value), other.has_value, other.files, other.error)
             unexplained -= set(compare(as_python, case.expected, case.tolerance).fields)
@@ -249,8 +250,8 @@ class _Hunt:
     def save(self, folder: Path) -> None:
         names = safe_names(kind.function.partition(".")[2] for kind in self.kinds.values())
         for (label, kind), name in zip(self.kinds.items(), names, strict=True):
-            with _call_of(self._smallest[label][1]) as call, suppress(RFailedError):
+            with call_of(self._smallest[label][1]) as call, suppress(RFailedError):
                 check = check_call(call, self.session)
                 place = folder / kind.outcome.split()[0] / self.port / name
                 kind.example, kind.case = check.first_difference(), str(place)
-                save_case(check.as_case(f"Found by the search: {kind.cause}", "synthetic"), place)
+                save_case(check.as_case("Found by the search.", "synthetic"), place)

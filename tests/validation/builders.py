@@ -24,6 +24,11 @@ scale_protti <- function(x, method, default_to_high = TRUE) {
 anova_protti <- function(data, grouping, condition, mean_ratio, sd, n) {
   c(class(substitute(grouping)), as.character(substitute(grouping)))
 }
+round_output <- function(FULL_FILENAME, output.res, INPUT.DIR, OUTPUT.DIR, FILENAME) {
+  table <- signif(utils::read.delim(file.path(INPUT.DIR, FULL_FILENAME)), 3)
+  writeLines(c("x", table$x), file.path(OUTPUT.DIR, "a-rounded.tsv"))
+  table
+}
 setgPars <- function() list()
 linear_quantlim <- function(datain, ...) data.frame(LOB = 1, LOD = 2, SLOPE = 3, INTERCEPT = 4)
 """

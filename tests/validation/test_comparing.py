@@ -83,6 +83,14 @@ def test_in_files_text_must_be_equal_and_numbers_close(written, agrees):
     assert compare(Outcome(files=written), r, Tolerance()).agrees == agrees
 
 
+@pytest.mark.parametrize(("tail", "agrees"), [("0.09", True), ("0.11", False)])
+def test_a_fitted_curve_is_held_to_a_share_of_its_height(tail, agrees):
+    tolerance = Tolerance(curves={"*_fit.csv": 1e-4})
+    for name, expected in (("a_fit.csv", agrees), ("a_XIC.csv", False)):
+        python, r = (Outcome(files={name: ["1,1000", f"2,{end}"]}) for end in (tail, "0"))
+        assert compare(python, r, tolerance).agrees == expected
+
+
 def test_a_refusal_agrees_only_with_a_refusal():
     refusal, result = Outcome(error=""), Outcome(None, True)
     assert compare(Outcome(error="No."), refusal, Tolerance()).agrees

@@ -86,7 +86,7 @@ def test_the_report_has_all_its_parts_and_keeps_text_as_text(cli, tmp_path):
     assert "<script" not in page
     assert "mine/a&amp;b" in page
     parts = ["Passed. Scenarios: 1 passed", "A partial run", "no approval"]
-    parts += [results["system"]["sha256"], "3. Side by side", "that are kept"]
+    parts += [results["system"]["sha256"], "3. Side by side", "5. Defects"]
     parts += ["6. Deliberate differences", "7. What was not run", "8. Signatures"]
     places = [page.index(part) for part in parts]
     assert places == sorted(places)

@@ -93,6 +93,32 @@ adapters <- list(
     if (is.list(result)) result["Results"] else result
   },
 
+  catalog = function(package, name, args, ...) {
+    created <- list(istd_col = c("ISTD", "ISTD.Name"), type_colname_col = c("Type", "Type.ColName"))
+    for (argument in names(created)) {
+      present <- intersect(created[[argument]], names(args$level0_catalog))
+      is_default <- all(args[[argument]] == created[[argument]][1])
+      if (is_default && length(present)) args[[argument]] <- present[1]
+    }
+    invoke(original(package, name), args)
+  },
+
+  curve_table = function(package, name, args, ...) {
+    details <- isTRUE(args$details)
+    args$details <- NULL
+    result <- invoke(original(package, name), args)
+    if (!details) return(result)
+    groups <- result[seq_len(ncol(result) - 7)]
+    columns <- utils::modifyList(list(conc_var = "Concentration", signal_var = "Signal"),
+                                 args[intersect(c("conc_var", "signal_var"), names(args))])
+    summaries <- lapply(seq_len(nrow(groups)), function(row) {
+      curve <- dplyr::semi_join(args$curve_table, groups[row, , drop = FALSE], by = names(groups))
+      invoke(original(package, "summarise_curve_data"),
+             c(list(curve_data = curve, details = TRUE), columns))
+    })
+    dplyr::bind_cols(groups, dplyr::bind_rows(summaries))
+  },
+
   model_text = function(package, name, ...) original(package, name),
 
   each_analyte = function(package, name, args, ...) {

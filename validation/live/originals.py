@@ -87,6 +87,14 @@ _ADAPTERS = {
         "For assay_quantlim, R fits each analyte alone from the same random numbers. An analyte "
         "that it refuses, and a limit of 0, count as missing.",
     ): "assay_quantlim",
+    Adapter(
+        "catalog",
+        "R's merge_level0 is told where a catalog has create_catalog's column names (tk-11).",
+    ): "merge_level0",
+    Adapter(
+        "curve_table",
+        "lancer's summarise_curve_table has no details; for them, R summarises each curve alone.",
+    ): "summarise_curve_table",
     Adapter("bare_columns"): "fit_drc_4p parallel_fit_drc_4p drc_4p anova_protti",
     Adapter("peak_fit"): "fit1D fit1D_MS fit2D",
     Adapter("peak_shape"): "peakShape",

@@ -25,8 +25,8 @@ from .process import NotRunError, RProcess
 MS_ANA_VARIABLE = "ASSAYPORT_MS_ANA"
 DEFAULT_TIME_LIMIT = 1800.0
 _LOAD_SECONDS = 300
-# Keyword-only in Python, yet R needs them: lancer's deprecated names, and a choice of function.
-_KEYWORDS_FOR_R = re.compile(r"(dil|lipid)\w+|linear")
+# Keyword-only in Python, yet R needs them: lancer's deprecated names, and choices of function.
+_KEYWORDS_FOR_R = re.compile(r"(dil|lipid)\w+|linear|details")
 # Scripts put the time into their files' names, and Level 4 the date.
 _STAMP = re.compile(r"\d{4}(_\d\d){5}|(?<=Analysis-)\d{4}-\d\d-\d\d")
 
@@ -190,14 +190,23 @@ class RSession:
         return str(folder)
 
 
-def _arguments_for_r(call: Call, adapter: Adapter) -> dict[str, Node]:
-    """Leave out the port's own arguments, which are keyword-only."""
-    parameters = inspect.signature(public_function(call.package, call.function)).parameters
-    own = {
+def _parameters(call: Call) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(public_function(call.package, call.function)).parameters
+
+
+def own_arguments(call: Call) -> list[str]:
+    """Return the arguments of a call that only the port has. They are keyword-only."""
+    return [
         name
-        for name, parameter in parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and not _KEYWORDS_FOR_R.fullmatch(name)
-    }
+        for name, parameter in _parameters(call).items()
+        if parameter.kind is parameter.KEYWORD_ONLY
+        and name in call.args
+        and not _KEYWORDS_FOR_R.fullmatch(name)
+    ]
+
+
+def _arguments_for_r(call: Call, adapter: Adapter) -> dict[str, Node]:
+    parameters, own = _parameters(call), own_arguments(call)
     given = {name.replace(".", "_"): node for name, node in {**call.args, **call.r_args}.items()}
     # A script has no defaults, only its author's last settings.
     defaults = {
