@@ -131,9 +131,11 @@ ONE_COMPOUND_STOPS_ALL = Defect(
     _POINT_ESTIMATES,
     "fix",
     "R stops on a Clint or Caco-2 compound whose responses are all 0, on a Clint compound without "
-    "time 0, and on a table without verified rows",
-    "The results of all other compounds are lost.",
-    "such a compound gets missing values and a warning, and no rows give an empty table",
+    "time 0, on a Caco-2 recovery that cannot be computed, and on a table in which no compound has "
+    "the verified samples that it needs",
+    "The results of all other compounds are lost. Without a compound, RED returns NULL, or stops "
+    "if it is to write a file.",
+    "such a compound gets missing values and a warning, and no compound gives an empty table",
 )
 AREAS_AS_TEXT = Defect(
     "tk-15",
