@@ -1,6 +1,7 @@
 """Each analyte's areas beside those of its internal standard, task by task."""
 
-from collections.abc import Collection
+import unicodedata
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,12 +77,21 @@ def pairs_of(results: pd.DataFrame, quant: pd.DataFrame) -> list[Pair]:
     require_columns(results, ("Name", *FITTED_COLUMNS, "dilu", "tag"), "results")
     require_filled(quant, ("Name", "IS"), "quant")
     results = results.assign(**{c: numeric_column(results, c, "results") for c in FITTED_COLUMNS})
-    rows = dict(iter(results[results["tag"].notna()].groupby("Name", sort=False)))
-    none = results.iloc[:0]
+    rows = rows_by_name(results[results["tag"].notna()])
     return [
-        _pair(as_text(name), as_text(standard), rows.get(name, none), rows.get(standard, none))
+        _pair(as_text(name), as_text(standard), rows(name), rows(standard))
         for name, standard in zip(quant["Name"], quant["IS"], strict=True)
     ]
+
+
+def rows_by_name(results: pd.DataFrame) -> Callable[[object], pd.DataFrame]:
+    """Return a look-up of a target's rows, for which it is the same how an accent is encoded."""
+
+    def key(name: object) -> str:
+        return unicodedata.normalize("NFC", as_text(name))
+
+    groups = dict(iter(results.groupby(results["Name"].map(key), sort=False)))
+    return lambda name: groups.get(key(name), results.iloc[:0])
 
 
 def _pair(name: str, standard_name: str, analyte: pd.DataFrame, standard: pd.DataFrame) -> Pair:

@@ -14,7 +14,7 @@ from msana_py.files.batch import Batch
 from msana_py.files.names import dated_stem
 from msana_py.files.tables import UNCERTAINTY_DIGITS, stacked
 from msana_py.numerics.regression import cochran_mean
-from msana_py.ratios import Pair, pairs_of, read_project
+from msana_py.ratios import Pair, pairs_of, read_project, rows_by_name
 from rcompat import signif
 from rcompat.alerts import name_some, warn
 from rcompat.checks import as_choice, as_flag, as_number
@@ -121,9 +121,9 @@ def _with_ratios(results: pd.DataFrame, pairs: list[Pair]) -> pd.DataFrame:
 def _means(
     results: pd.DataFrame, names: list[str], quantities: list[str], fit_dim: int
 ) -> pd.DataFrame:
-    rows = []
+    rows, rows_of = [], rows_by_name(results)
     for name in names:
-        own = results[results["Name"] == name]
+        own = rows_of(name)
         row: dict[str, Any] = {"Name": name, "fit_dim": fit_dim, "tag": "Mean"}
         for quantity in quantities:
             values, errors = own[[quantity, f"u_{quantity}"]].dropna().to_numpy(np.float64).T

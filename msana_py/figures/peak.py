@@ -66,7 +66,7 @@ class PeakFigure:
             axes.set_autoscale_on(False)
             axes.tick_params(labelsize=0.9 * size)
             axes.ticklabel_format(useOffset=False, scilimits=(-4, 6))
-            axes.locator_params(axis="y", nbins=4, steps=[1, 2, 4, 5, 10])
+            axes.locator_params(axis="y", nbins=4, steps=[1, 1.5, 2, 3, 5, 10])
             # Fixed places spare matplotlib from measuring every tick label a second time.
             axes.xaxis.set_label_coords(0, 0)
             axes.yaxis.set_label_coords(0, 0)

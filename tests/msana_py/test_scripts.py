@@ -90,6 +90,11 @@ def test_a_standard_that_one_task_lacks_does_not_shift_the_pairs():
     assert script(checkRep, makePlots=False)["ratio"].dropna().tolist()[1:3] == [0.82759, 1.1786]
 
 
+def test_an_accent_matches_however_it_is_encoded():
+    write_results({"S\xe9rine": AREAS["A"], "IS": AREAS["IS"]}, "Se\u0301rine,IS,1,1,1\n")
+    assert script(checkRep, makePlots=False)["ratio"].notna().sum() == 6
+
+
 def test_a_dilution_that_was_edited_after_the_analysis_warns():
     write_results(AREAS, QUANT)
     Path("data/tasks.csv").write_text(Path("data/tasks.csv").read_text().replace("0.015", "0.05"))
