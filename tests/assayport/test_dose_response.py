@@ -113,7 +113,7 @@ def test_the_page_filters_and_sorts_all_curves(run, tmp_path, open_viewer):  # n
     viewer.sort_by("peptide")
     assert viewer.labels("peptide") == [NAMES[-1], "a", "b", "c"]
     viewer.filter_by("passed_filter")
-    viewer.page.locator("#filters").get_by_role("checkbox", name="TRUE").click(timeout=20_000)
+    viewer.tick("#filter", "TRUE")
     assert viewer.labels("peptide") == ["a", "b"]
 
 
