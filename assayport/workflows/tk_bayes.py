@@ -152,7 +152,8 @@ def _use_log_axis(axes: "Axes") -> None:
     if high < 3 * low:
         axes.set_xscale("linear")
     elif high < 1000 * low:
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        steps = (1, 2, 3, 5, 7) if high < 30 * low else (1, 2, 5)
+        axes.xaxis.set_major_locator(LogLocator(subs=steps))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter(NullFormatter())
 

@@ -62,7 +62,7 @@ PREFIXES = {"red": "fup_red", "uc": "fup_uc", "clint": "clint"}
     ("design", "engine"),
     [
         ("red reversed", "native"),
-        ("red restarts", "native"),
+        pytest.param("red restarts", "native", marks=SLOW),
         ("clint untimed row", "native"),
         pytest.param("uc restarts", "native", marks=SLOW),
         pytest.param("uc repeated row", "native", marks=SLOW),

@@ -70,6 +70,7 @@ OPTIONAL = {
 
 
 @JAGS
+@pytest.mark.slow
 @pytest.mark.parametrize("assay", DESIGNS)
 @settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), chain=st.integers(1, 12), corrected=st.booleans())
