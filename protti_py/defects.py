@@ -156,9 +156,16 @@ ZERO_P_SCORES_ZERO = Defect(
     _TABLES,
     "keep",
     "R scores a hit with an ANOVA p-value of 0 as 0, and then ignores the p-values of the others",
-    "A curve without variance within its doses ranks last among the hits. If all hits are such "
-    "curves R stops, and the port scores them by their correlation.",
+    "A curve without variance within its doses ranks last among the hits.",
     "pass corrected=True to count that p-value as the smallest",
+)
+ONLY_ZERO_P_STOPS = Defect(
+    "protti-19",
+    _TABLES,
+    "fix",
+    "R stops while it scales the scores if every hit has an ANOVA p-value of 0",
+    "The whole run is lost when the replicates of all hits are equal within each dose.",
+    "the port counts those p-values as equal, and ranks by the correlation",
 )
 
 DEFECTS: tuple[Defect, ...] = tuple(

@@ -22,7 +22,7 @@ def both_ways(defect, data, function=protti_py.fit_drc_4p, **options):
 
 
 def test_the_records_are_numbered_and_name_public_functions():
-    assert [defect.id for defect in DEFECTS] == [f"protti-{n:02}" for n in range(1, 19)]
+    assert [defect.id for defect in DEFECTS] == [f"protti-{n:02}" for n in range(1, 20)]
     assert {name for defect in DEFECTS for name in defect.functions} <= set(protti_py.__all__)
 
 
@@ -155,4 +155,9 @@ def test_17_an_unknown_filter_is_refused():
 def test_18_a_p_of_zero_scores_zero():
     kept, repaired = both_ways("protti-18", table(HITS, curve("exact", noise=0)))
     assert (row(kept, "exact").score, row(repaired, "exact").score) == (0, 1)
-    assert fit(curve("exact", noise=0))["score"][0] == 1
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_19_hits_that_all_have_a_p_of_zero_are_scored(corrected):
+    result = fit(curve("exact", noise=0), corrected=corrected)
+    assert (result["anova_pval"][0], result["score"][0]) == (0, 1)
