@@ -17,6 +17,8 @@ from rcompat.reading.options import stated_format
 _SEPARATORS = ("\t", ";", ",")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _LONGEST_QUOTED_BREAK = 50
+# After a separator, this is a missing number and no comment.
+_EXCELS_NA = r"(?<=[\t;,|]) *#N/A\b"
 
 
 def split_text(text: str, name: str, expected: Collection[str], comment: str | None) -> Grid:
@@ -27,7 +29,7 @@ def split_text(text: str, name: str, expected: Collection[str], comment: str | N
     if declared:
         lines[0] = ""
     if comment:
-        uncommented = re.compile(f'(?:"[^"]*"|[^{re.escape(comment)}])*+')
+        uncommented = re.compile(f'(?:"[^"]*"|{_EXCELS_NA}|[^{re.escape(comment)}])*+')
         lines = [match[0] for line in lines if (match := uncommented.match(line))]
     sep = stated_format().sep or (declared[1] if declared else _find_separator(lines, expected))
     limits.CELLS.check(text.count(sep), name)

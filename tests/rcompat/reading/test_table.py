@@ -127,6 +127,11 @@ def test_comments_end_outside_quotes(read):
     assert table.to_dict("list") == {"name": ["a#1"], "x": [1]}
 
 
+def test_excels_missing_value_starts_no_comment(read):
+    table = read("name,x,y\na,#N/A,2\n#N/A,1,1\n", comment="#")
+    assert (table["name"].tolist(), table["x"].isna().all(), table["y"][0]) == (["a"], True, 2)
+
+
 def test_rs_reading_decides_on_request(read):
     table = read("Peak Area\tDate\tNote\tNone\n1.5\t031524\t\t\nNA\t7\tok\t\n", others="r")
     want = {"Peak.Area": [1.5, np.nan], "Date": [31524, 7], "Note": ["", "ok"], "None": np.nan}
