@@ -20,6 +20,7 @@ from rcompat.checks import hint
 from rcompat.frames import require_columns
 from rcompat.printing import as_text
 from rcompat.reading import read_table
+from rcompat.reading.grid import header_key
 
 _LEVEL_FILE = re.compile(r".*-Level[012]\.tsv", re.IGNORECASE)
 # What merge_level0 calls the columns that a formatter's arguments name.
@@ -41,7 +42,7 @@ _DESCRIPTIONS = (
     *("analysis_parameters_col", "note_col", "level0_file_col", "level0_sheet_col"),
 )
 _CATALOG_NUMBERS = ("skip_rows_col", "col_names_loc_col")
-_HEADER_SUFFIX = ".ColName"
+_HEADER_SUFFIX = re.compile(r"[._ ]ColName$", re.IGNORECASE)
 
 
 def read_level2(
@@ -148,14 +149,12 @@ def _merge(
         )
     taken = {*CATALOG_COLUMNS.values(), *(given[argument] for argument in CATALOG_COLUMNS)}
     further = [
-        column
-        for column in catalog.columns
-        if column.casefold().endswith(_HEADER_SUFFIX.casefold()) and column not in taken
+        each for each in catalog.columns if _HEADER_SUFFIX.search(each) and each not in taken
     ]
     arguments = {
         "INPUT_DIR": file.parent,
         "num_rows_col": ROW_COUNT if ROW_COUNT in catalog or given["num_rows"] else None,
-        "additional_colnames": [column[: -len(_HEADER_SUFFIX)] for column in further] or None,
+        "additional_colnames": [_HEADER_SUFFIX.sub("", column) for column in further] or None,
         "additional_colname_cols": further or None,
         **settings.arguments(invitrotk_py.merge_level0, level0_catalog=catalog, chem_ids=compounds),
     }
@@ -174,11 +173,11 @@ def _column_arguments(
 ) -> dict[str, Any]:
     """Add to the `stated` arguments of a formatter what the table's own headers settle."""
     known = inspect.signature(getattr(invitrotk_py, assay.formatter)).parameters
-    loose = {header.casefold(): header for header in table.columns}
+    loose = {header_key(header): header for header in table.columns}
     chosen, lacking = dict(stated), {}
     for argument, headers in spellings.items():
         single = argument.removesuffix("_col")
-        found = [loose[header.casefold()] for header in headers if header.casefold() in loose]
+        found = [loose[key] for key in map(header_key, headers) if key in loose]
         if argument in stated:
             continue
         if found:
