@@ -1,5 +1,51 @@
-"""Five R tools for mass-spectrometry assays, in Python: the command line and its workflows."""
+"""Five R tools for mass-spectrometry assays, in Python: what the commands do, as functions."""
 
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
+from assayport.lazy import lazy_names
+from assayport.settings import Settings
+
+if TYPE_CHECKING:
+    from assayport.report import Report
+    from assayport.workflows.demo import run_demo
+    from assayport.workflows.dms import (
+        run_dms_analyse,
+        run_dms_compress,
+        run_dms_quantify,
+        run_dms_repeatability,
+    )
+    from assayport.workflows.dose_response import run_dose_response
+    from assayport.workflows.linearity import run_linearity
+    from assayport.workflows.lobd import run_lobd
+    from assayport.workflows.tk import run_tk
+
+__all__ = [
+    "Report",
+    "Settings",
+    "run_demo",
+    "run_dms_analyse",
+    "run_dms_compress",
+    "run_dms_quantify",
+    "run_dms_repeatability",
+    "run_dose_response",
+    "run_linearity",
+    "run_lobd",
+    "run_tk",
+]
 __version__ = version("assayport")
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "Report": "report",
+        "run_demo": "workflows.demo",
+        "run_dms_analyse": "workflows.dms",
+        "run_dms_compress": "workflows.dms",
+        "run_dms_quantify": "workflows.dms",
+        "run_dms_repeatability": "workflows.dms",
+        "run_dose_response": "workflows.dose_response",
+        "run_linearity": "workflows.linearity",
+        "run_lobd": "workflows.lobd",
+        "run_tk": "workflows.tk",
+    },
+)
