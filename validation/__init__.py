@@ -1,7 +1,8 @@
 """Proof, on the user's own installation, that the ports agree with R."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from assayport.lazy import lazy_names
 
 if TYPE_CHECKING:
     from .crosschecks import Crosscheck, crosscheck, crosschecking
@@ -31,10 +32,4 @@ _HOMES = {
     "Validation": "results",
     "validate": "running",
 }
-
-
-def __getattr__(name: str) -> Any:
-    # Every command line imports this package, and --help must not wait for pandas.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+__getattr__ = lazy_names(__name__, _HOMES)

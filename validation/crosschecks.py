@@ -19,6 +19,7 @@ from rcompat.types import PathLike
 from .calling import PACKAGES, REFUSALS, call_python, public_function
 from .cases import Call, Case, Outcome, Tolerance, save_case
 from .comparing import Comparison, compare
+from .live.originals import LEVEL4, adapter_for
 from .live.process import NotRunError, RFailedError
 from .live.session import DEFAULT_TIME_LIMIT, RSession, own_arguments
 from .protocol import load_protocol
@@ -92,7 +93,8 @@ class Crosscheck:
         """Return the call as a case. It states what R does, so it is never a corrected one."""
         args = {name: node for name, node in self.case.call.args.items() if name != "corrected"}
         call = replace(self.case.call, args=args)
-        return replace(self.case, call=call, about=about, data=data, ruling=self.ruling)
+        slow = adapter_for(call.function) is LEVEL4
+        return replace(self.case, call=call, about=about, data=data, ruling=self.ruling, slow=slow)
 
     def save(self, folder: PathLike, about: str = "Saved by crosscheck.") -> Path:
         """Save the call, its input files and R's result in a new folder, for ``--cases``."""

@@ -65,7 +65,7 @@ def _page(validation: Validation, system: dict[str, Any]) -> str:
         requirements={each.id: each for each in protocol.requirements},
         by_requirement=_grouped(scenarios, "requirement"),
         skipped=_grouped(skipped, "status", "reason"),
-        origins=_grouped([each for each in scenarios if each.origin], "against", "origin"),
+        origins=_grouped([each for each in scenarios if each.origin], "origin"),
         tolerances=list({repr(each): each for each in used}.values()),
         exempt=exempt,
         defects={port: defects_of(port) for port in PORTS},

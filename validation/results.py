@@ -112,6 +112,8 @@ class Validation:
             s.against == DELIBERATE and s.status == "passed" for s in self.scenarios
         ):
             text += f" Of those that passed, {differing} show a deliberate difference from R."
+        if self.options["record"]:
+            text += " Where R ran, its results were recorded anew."
         if self.options["quick"]:
             text += " A quick run: the long Level 4 scenarios were left out."
         if self.options["only"]:

@@ -1,19 +1,20 @@
 """Which ruling on a defect, if any, explains why a call differs from R.
 
-Each rule asks for the defect's cause in the input and for its sign in the outcomes, so that it
-cannot excuse another difference. A difference that no rule claims is a mismatch.
+Each rule asks for the defect's cause in the input, and for its sign in the outcomes. A difference
+that no rule claims is a mismatch, also where a defect without a rule lies behind it.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .cases import Case, Outcome
-from .comparing import Comparison
+from .cases import Case, Outcome, Tolerance
+from .comparing import Comparison, compare_values
+from .values import decode
 
 _STATISTICS_OF_A_CURVE = 9
 _INTENSE = 1e10
@@ -21,15 +22,22 @@ _INTENSE = 1e10
 
 @dataclass(frozen=True)
 class _Difference:
+    function: str
     arguments: dict[str, Any]
     r: Outcome
     python: Outcome
     found: Comparison
+    tolerance: Tolerance
 
     @property
     def table(self) -> pd.DataFrame:
         tables = (value for value in self.arguments.values() if isinstance(value, pd.DataFrame))
         return next(tables, pd.DataFrame())
+
+    @property
+    def table_of_fits(self) -> Any:
+        value = self.python.value
+        return value["correlations"] if isinstance(value, Mapping) else value
 
     def column(self, argument: str, *defaults: str) -> "pd.Series[Any]":
         names = [self.arguments.get(argument), *defaults]
@@ -59,6 +67,13 @@ def _constant_signal(d: _Difference) -> bool:
     return only_blanked and bool(d.found.mismatches <= constant * _STATISTICS_OF_A_CURVE)
 
 
+def _integers_overflow(d: _Difference) -> bool:
+    levels = d.column("conc_var", "Concentration", "Dilution_Percent")
+    cubes = re.search("adl|cubic", d.function) or d.arguments.get("details")
+    overflows = levels.dtype.kind == "i" and int(levels.abs().max()) ** (3 if cubes else 2) >= 2**31
+    return overflows and d.python.error is None
+
+
 def _missing_concentration(d: _Difference) -> bool:
     gaps = d.column("conc_var", "Concentration", "Dilution_Percent").hasnans
     return gaps and d.only_r_stops("missing value where TRUE/FALSE needed")
@@ -73,13 +88,45 @@ def _intense_peak(d: _Difference) -> bool:
     return only_r_fails and bool(np.max(d.arguments["MS"]) >= _INTENSE)
 
 
+def _no_curve_has_a_fit(d: _Difference) -> bool:
+    if not d.only_r_stops():
+        return False
+    table = d.table_of_fits
+    unfitted = table["ec_50"].isna() if "ec_50" in table else pd.Series([True])
+    # In parallel, one piece without a fit is enough.
+    return bool(unfitted.any() if d.only_r_stops("In index") else unfitted.all())
+
+
+def _only_the_groups_column_moved(d: _Difference) -> bool:
+    ours, theirs = d.python.value, decode(d.r.value)
+    if not (isinstance(ours, pd.DataFrame) and isinstance(theirs, pd.DataFrame)):
+        return False
+    others = [[name for name in t if name != d.arguments["grouping"]] for t in (ours, theirs)]
+    return (
+        others[0] == others[1] and compare_values(ours[theirs.columns], theirs, d.tolerance).agrees
+    )
+
+
+def _centring_one_value(d: _Difference) -> bool:
+    return d.only_r_stops() and bool(pd.notna(np.ravel(d.arguments["x"])).sum() == 1)
+
+
+def _p_value_of_zero(d: _Difference) -> bool:
+    return d.only_r_stops("score = ") and bool((d.table_of_fits["anova_pval"] == 0).any())
+
+
 RULES: tuple[tuple[str, str, Callable[[_Difference], bool]], ...] = (
     ("tk-14", r"calc_\w+_point", _nothing_to_estimate),
     ("lobd-09", "linear_quantlim", _top_level_below_nine),
+    ("dcv-04", r"dcvtestkit_py.*(summar|mandel|concavity|adl|quad|cubic)", _integers_overflow),
     ("dcv-05", r"dcvtestkit_py\.(get|summarise|calculate)", _constant_signal),
     ("dcv-08", "lancer", _missing_concentration),
     ("msana-20", "trapz", _integral_of_one_point),
     ("msana-23", "fit[12]D", _intense_peak),
+    ("protti-13", "fit_drc_4p", _no_curve_has_a_fit),
+    ("protti-15", "fit_drc_4p", _only_the_groups_column_moved),
+    ("protti-16", "scale_protti", _centring_one_value),
+    ("protti-19", "fit_drc_4p", _p_value_of_zero),
 )
 
 
@@ -87,8 +134,11 @@ def ruling_for(case: Case, python: Outcome, comparison: Comparison) -> str | Non
     """Return the id of the defect whose repair in the port explains a difference."""
     if comparison.agrees:
         return None
-    difference = _Difference(case.call.arguments(), case.expected, python, comparison)
+    call = case.call
+    difference = _Difference(
+        call.function, call.arguments(), case.expected, python, comparison, case.tolerance
+    )
     for ruling, functions, applies in RULES:
-        if re.search(functions, case.call.name) and applies(difference):
+        if re.search(functions, call.name) and applies(difference):
             return ruling
     return None

@@ -34,7 +34,9 @@ def _curve(draw: Draw) -> pd.DataFrame:
         draw, share, share / (0.3 + share), 0.2 + share**3, 1.2 - share, np.ones_like(share)
     )
     noise = pick(draw, 0.03, 0.3, 0.002) * chance(draw).standard_normal(len(x))
-    return pd.DataFrame({"x": x * pick(draw, 1, 1, 1e-6, 1e4), "y": 1000 * (shape + noise)})
+    x = x * pick(draw, 1, 1, 1e4, 1e-6)
+    stored = x.astype(int) if x.max() > 1 and sometimes(draw) else x
+    return pd.DataFrame({"x": stored, "y": 1000 * (shape + noise)})
 
 
 @st.composite
@@ -55,7 +57,7 @@ def _summary(draw: Draw) -> Trial:
     names = [*some_names(draw, 2), *[None] * sometimes(draw)]
     curves = untidy(draw, pd.concat(_curve(draw).assign(name=name) for name in names), "y")
     if sometimes(draw):
-        curves.loc[0, "x"] = np.nan
+        curves["x"] = curves["x"].mask(curves.index == 0)
     arguments = {table: curves, "grouping_variable": "name", "conc_var": "x", "signal_var": "y"}
     return Trial(f"dcvtestkit_py.{function}", arguments, ("y",))
 

@@ -51,8 +51,12 @@ def _saving(draw: Draw) -> dict[str, object]:
 @st.composite
 def _point_estimate(draw: Draw) -> Trial:
     assay = pick(draw, *_ASSAYS)
-    arguments = {"data_in": _level2(draw, assay), **_saving(draw)}
-    return Trial(f"invitrotk_py.calc_{assay}_point", arguments, ("Response",))
+    name, table = f"invitrotk_py.calc_{assay}_point", _level2(draw, assay)
+    if sometimes(draw):
+        text = table.to_csv(sep="\t", index=False, na_rep="NA", lineterminator="\n")
+        files = {f"Run-{_ASSAYS[assay]}-Level2.tsv": text}
+        return Trial(name, {"FILENAME": "Run", "INPUT_DIR": ".", **_saving(draw)}, files=files)
+    return Trial(name, {"data_in": table, **_saving(draw)}, ("Response",))
 
 
 @st.composite

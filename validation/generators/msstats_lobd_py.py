@@ -7,7 +7,13 @@ from hypothesis import strategies as st
 from ..synthetic.curves import skyline_export, spike_in
 from .awkward import Draw, Trial, chance, options, pick, some_names, sometimes, untidy
 
-_LEVELS = ((0, 1, 5, 20, 100), (0, 0.1, 0.5, 2, 8, 30, 150), (0, 10, 50), (0, 1e3, 1e4, 1e5, 1e6))
+_LEVELS = (
+    (0, 1, 5, 20, 100),
+    (0, 0.1, 0.5, 2, 8, 30, 150),
+    (0, 10, 50),
+    (0, 0.1, 0.5, 2, 5),
+    (0, 1e3, 1e4, 1e5, 1e6),
+)
 
 
 def _series(draw: Draw) -> pd.DataFrame:

@@ -221,7 +221,7 @@ make_call <- function(adapter, package, name, args, folder, seed, stream, script
   home <- setwd(folder)
   on.exit({
     grDevices::graphics.off()
-    closeAllConnections()
+    if (length(getAllConnections()) > 3) closeAllConnections()
     setwd(home)
   })
   RNGkind("Mersenne-Twister", "Inversion", "Rejection")
