@@ -192,8 +192,9 @@ FAILS_ON_INTENSE_PEAKS = Defect(
     "msana-23",
     _FITS,
     "fix",
-    "R's solver fails on a clean peak that is very intense",
-    "It starts at a height of about 3e10 counts, or 3e11 in the fit along CV.",
+    "R's solver fails on a clean peak that is very intense, and can stop short on a very faint one",
+    "It fails from a height of about 3e10 counts, or 3e11 in the fit along CV. At a height of "
+    "2e-7, one area was 0.3% off, and right once the intensities were 100 times larger.",
     "the fit does not depend on the unit of intensity",
 )
 
@@ -203,7 +204,8 @@ DEFECTS: tuple[Defect, ...] = tuple(
 
 DIFFERENCES: tuple[str, ...] = (
     "Peaks are fitted with SciPy's bounded solver and not with PORT, so a fit to pure noise may "
-    "end in another minimum, and a value on a rounding boundary may differ in its last digit.",
+    "stop elsewhere or end in another minimum, and a value on a rounding boundary may differ in "
+    "its last digit.",
     "The res of a fit is a mapping with estimate, std_error and deviance, or None after a failure.",
     "dataRepo, figRepo and tabRepo are folders with or without a closing slash, and missing "
     "output folders are made.",

@@ -20,7 +20,7 @@ _SHOWN = 20
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
-    app.command("validate", epilog="Example: assayport validate --quick -o validation-report")(_validate)
+    app.command("validate", epilog="Example: assayport validate --quick -o report")(_validate)
     app.command(
         "crosscheck",
         epilog="Example, with the R originals installed and after 'assayport demo -o demo-output':"

@@ -17,7 +17,7 @@ from .comparing import Comparison, compare_values
 from .values import decode
 
 _STATISTICS_OF_A_CURVE = 9
-_INTENSE = 1e10
+_INTENSE, _FAINT = 1e10, 1e-5
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,14 @@ def _intense_peak(d: _Difference) -> bool:
     return only_r_fails and bool(np.max(d.arguments["MS"]) >= _INTENSE)
 
 
+def _faint_peak(d: _Difference) -> bool:
+    if not all(field.startswith("result$res$") for field in d.found.fields):
+        return False
+    ours, theirs = d.python.value["res"], decode(d.r.value)["res"]
+    is_closer = ours["deviance"] < theirs["deviance"]
+    return is_closer and bool(np.max(d.arguments["MS"]) <= _FAINT)
+
+
 def _no_curve_has_a_fit(d: _Difference) -> bool:
     if not d.only_r_stops():
         return False
@@ -123,6 +131,7 @@ RULES: tuple[tuple[str, str, Callable[[_Difference], bool]], ...] = (
     ("dcv-08", "lancer", _missing_concentration),
     ("msana-20", "trapz", _integral_of_one_point),
     ("msana-23", "fit[12]D", _intense_peak),
+    ("msana-23", "fit[12]D", _faint_peak),
     ("protti-13", "fit_drc_4p", _no_curve_has_a_fit),
     ("protti-15", "fit_drc_4p", _only_the_groups_column_moved),
     ("protti-16", "scale_protti", _centring_one_value),

@@ -194,5 +194,6 @@ DIFFERENCES: tuple[str, ...] = (
     "The file of save_MCMC holds each compound's draws as a coda mcmc.list under $mcmc, without "
     "the other parts of a runjags object.",
     "In the PREJAGS file, init_vals lists each chain's starting values, and is no R function.",
-    "JAGS_PATH is accepted and not used, because pyjags brings its own JAGS.",
+    "JAGS_PATH is accepted and not used, because pyjags brings its own JAGS. In R, calc_fup_red "
+    "and calc_clint stop without it.",
 )

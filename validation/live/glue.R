@@ -89,6 +89,8 @@ adapters <- list(
     unlockBinding("detectCores", imports)
     imports$detectCores <- function(...) 3L
     args[c("NUM_CORES", "JAGS_PATH")] <- NULL
+    # Only this one of the three looks for JAGS by itself.
+    if (name != "calc_fup_uc") args$JAGS_PATH <- runjags::findjags()
     result <- invoke(original(package, name), args)
     if (is.list(result)) result["Results"] else result
   },

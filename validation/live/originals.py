@@ -62,7 +62,8 @@ class Adapter:
 LEVEL4 = Adapter(
     "level4",
     "Level 4 runs on R's default of two workers, and R's count of cores is set to three, because "
-    "it refuses smaller machines. Workers do not affect the draws.",
+    "it refuses smaller machines. Workers do not affect the draws. JAGS.PATH is the JAGS that "
+    "runjags finds.",
 )
 SCRIPT = Adapter(
     "script",

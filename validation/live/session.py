@@ -212,6 +212,8 @@ def _arguments_for_r(call: Call, adapter: Adapter) -> dict[str, Node]:
     defaults = {
         name: encode(parameter.default)
         for name, parameter in parameters.items()
-        if adapter.is_script and parameter.default not in (None, parameter.empty)
+        if adapter.is_script
+        and parameter.kind is not parameter.KEYWORD_ONLY
+        and parameter.default not in (None, parameter.empty)
     }
     return {name: node for name, node in (defaults | given).items() if name not in own}
