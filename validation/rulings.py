@@ -102,7 +102,7 @@ def _no_curve_has_a_fit(d: _Difference) -> bool:
     table = d.table_of_fits
     unfitted = table["ec_50"].isna() if "ec_50" in table else pd.Series([True])
     # In parallel, one piece without a fit is enough.
-    return bool(unfitted.any() if d.only_r_stops("In index") else unfitted.all())
+    return bool(unfitted.all() or (unfitted.any() and d.only_r_stops("In index")))
 
 
 def _only_the_groups_column_moved(d: _Difference) -> bool:
