@@ -190,11 +190,6 @@ def _repeat(draw: Callable[[], float], n: int, **parameters: float) -> Floats:
     return np.fromiter((draw() for _ in range(n)), np.float64, n)
 
 
-def rexp(stream: RandomStream, n: int, scale: float = 1.0) -> Floats:
-    """Draw `n` exponential numbers with the mean `scale`, which is R's ``1 / rate``."""
-    return _repeat(lambda: scale and scale * _exponential(stream), n, scale=scale)
-
-
 def rgamma(stream: RandomStream, n: int, shape: float, scale: float = 1.0) -> Floats:
     """Draw `n` gamma numbers. `scale` is R's ``1 / rate``."""
     return _repeat(lambda: _gamma(stream, shape, scale), n, shape=shape, scale=scale)

@@ -4,7 +4,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from rcompat import RandomStream
-from rcompat.distributions import rexp, rgamma, rlnorm, rnbinom, rpois
+from rcompat.distributions import rgamma, rlnorm, rnbinom, rpois
 
 seeds = st.integers(-(2**31) + 1, 2**31 - 1)
 # One range for each method, and for each hat of the gamma's.
@@ -49,13 +49,11 @@ def test_the_derived_distributions_are_rs(r, seed, shape, mean):
     assert_as_in_r(
         r, seed, "rlnorm(n, a / 9, 2)", lambda *x: rlnorm(*x[:2], x[2] / 9, 2), 99, shape
     )
-    assert_as_in_r(r, seed, "rexp(n, 0.5)", rexp, 2000, 2.0)
 
 
 @pytest.mark.parametrize(
     ("draw", "parameters", "mean", "variance"),
     [
-        (rexp, [2], 2, 4),
         (rgamma, [0.5, 2], 1, 2),
         (rgamma, [5, 2], 10, 20),
         (rpois, [3], 3, 3),
@@ -69,7 +67,8 @@ def test_moments(draw, parameters, mean, variance):
 
 
 @pytest.mark.parametrize(
-    ("draw", "parameters"), [(rgamma, [-1]), (rpois, [np.nan]), (rnbinom, [0, 1]), (rexp, [np.inf])]
+    ("draw", "parameters"),
+    [(rgamma, [-1]), (rpois, [np.nan]), (rnbinom, [0, 1]), (rgamma, [np.inf])],
 )
 def test_impossible_parameters_are_refused(draw, parameters):
     with pytest.raises(ValueError, match="must be"):
