@@ -8,6 +8,7 @@ from matplotlib.image import imread
 
 import msana_py
 from rcompat import cluster
+from tests.clusters import local_cluster
 from tests.msana_py.builders import (
     CV,
     LOG,
@@ -247,12 +248,8 @@ def test_workers_change_nothing():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 def test_a_cluster_changes_nothing_and_needs_no_shared_disk(tmp_path, monkeypatch):
-    from distributed import LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as local:
+    with local_cluster() as local:
         # The workers stay in the old folder, where the relative paths lead nowhere.
         (tmp_path / "project").mkdir()
         monkeypatch.chdir(tmp_path / "project")

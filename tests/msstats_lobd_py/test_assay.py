@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import msstats_lobd_py as lobd
 import rcompat
 from msstats_lobd_py import assay_quantlim
+from tests.clusters import local_cluster
 from tests.msstats_lobd_py.builders import SERIES, quietly, series, with_warnings
 
 NUMBERS = ["LOB", "LOD", "SLOPE", "INTERCEPT"]
@@ -68,11 +69,8 @@ def test_the_number_of_workers_does_not_matter(jobs):
 
 @pytest.mark.slow
 def test_a_cluster_gives_the_serial_table_and_warnings():
-    from distributed import LocalCluster
-
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     serial = with_warnings(assay_quantlim, ASSAY, seed=1)
-    with LocalCluster(n_workers=2, **options) as local, rcompat.cluster(local.scheduler_address):
+    with local_cluster() as local, rcompat.cluster(local.scheduler_address):
         spread = with_warnings(assay_quantlim, ASSAY, seed=1)
     pd.testing.assert_frame_equal(spread[0], serial[0], check_exact=True)
     assert spread[1] == serial[1]

@@ -1,8 +1,3 @@
-import os
-import signal
-import time
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +7,7 @@ from hypothesis import strategies as st
 import protti_py
 import rcompat
 from protti_py import drc_4p, parallel_fit_drc_4p
+from tests.clusters import killing_a_busy_worker, local_cluster
 from tests.protti_py.builders import (
     PARAMETERS,
     assert_same,
@@ -212,31 +208,15 @@ def test_one_two_and_seven_workers_agree():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
 def test_a_cluster_gives_the_serial_table_also_if_a_worker_is_killed():
-    from distributed import Client, LocalCluster
-
     data = protti_py.example_experiment(3000)
     serial = fit(data, corrected=True)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as local, ThreadPoolExecutor(1) as pool:
-        with Client(local, set_as_default=False) as client:
-            processes = client.run(os.getpid)
-
-        def kill_a_busy_worker():
-            deadline = time.monotonic() + 120
-            while time.monotonic() < deadline:
-                for address, worker in list(local.scheduler.workers.items()):
-                    if worker.processing:
-                        os.kill(processes[address], signal.SIGKILL)
-                        return True
-                time.sleep(0.01)
-            return False
-
-        killed = pool.submit(kill_a_busy_worker)
-        with rcompat.cluster(local.scheduler_address):
-            assert_same(fit(data, corrected=True), serial)
-        assert killed.result()
+    with (
+        local_cluster() as local,
+        killing_a_busy_worker(local),
+        rcompat.cluster(local.scheduler_address),
+    ):
+        assert_same(fit(data, corrected=True), serial)
 
 
 def test_no_rows_give_an_empty_table():

@@ -13,6 +13,7 @@ import pytest
 
 import rcompat
 from invitrotk_py.level4 import batch, calc_fup_uc
+from tests.clusters import killing_a_busy_worker, local_cluster
 from tests.invitrotk_py.level4.builders import changed, red, run, stacked, uc, without
 
 ROOT = Path(__file__).parents[3]
@@ -201,35 +202,16 @@ def files_in(folder):
 def test_a_cluster_without_our_disk_gives_the_same_also_if_a_worker_is_killed(
     tmp_path, monkeypatch
 ):
-    from distributed import Client, LocalCluster
-
     table = stacked(THREE, red("D", seed=4), without(red("E"), "PBS"))
     serial = run("red", table, tmp_path / "serial")
     for name in ("theirs", "ours"):
         (tmp_path / name).mkdir()
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     # The folder is relative, so a worker that used it would write under "theirs".
     monkeypatch.chdir(tmp_path / "theirs")
-    with (
-        LocalCluster(n_workers=2, **options) as local,
-        Client(local, set_as_default=False) as client,
-    ):
+    with local_cluster() as local:
         monkeypatch.chdir(tmp_path / "ours")
-        workers = client.run(os.getpid)
-
-        def kill_a_busy_worker():
-            deadline = time.monotonic() + 120
-            while time.monotonic() < deadline:
-                for address, tasks in client.processing().items():
-                    if tasks:
-                        return os.kill(workers[address], 9) or address
-                time.sleep(0.01)
-            return None
-
-        with ThreadPoolExecutor(1) as pool, rcompat.cluster(local.scheduler_address):
-            killed = pool.submit(kill_a_busy_worker)
+        with killing_a_busy_worker(local), rcompat.cluster(local.scheduler_address):
             spread = run("red", table, "results")
-        assert killed.result() in workers
     assert_same_result(spread, serial)
     assert files_in(tmp_path / "ours") == files_in(tmp_path / "serial")
     assert not files_in(tmp_path / "theirs")
