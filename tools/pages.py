@@ -1,0 +1,133 @@
+"""The pages of the manual that come from the source. ``python -m tools.pages`` renews them."""
+
+import importlib
+import inspect
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tools.interface import commands, public_objects
+
+DOCS = Path(__file__).parents[1] / "docs"
+_NOTICE = "<!-- Made from the source by `python -m tools.pages`. -->\n"
+_ORIGINALS = {
+    "invitrotk_py": "invitroTKstats",
+    "msstats_lobd_py": "MSstatsLOBD",
+    "dcvtestkit_py": "DCVtestkit",
+    "dcvtestkit_py.lancer": "lancer",
+    "msana_py": "MS-Ana and msAnaLib",
+    "protti_py": "protti",
+}
+_DIFFERENCES_OPENING = """# Differences from R
+
+The originals are the reference, and each has a few defects that we confirmed by running it.
+
+- A **kept** defect gives R's number, so that earlier results can be repeated. Where it touches a
+  call, a `KnownDefectWarning` starts with its id. `corrected=True` and `--corrected` give what the
+  method or the manual intends.
+- A **fixed** or **refused** one always gives the right result or a clear error.
+
+To make sure that no kept defect passes unnoticed, turn the warnings into errors with
+`warnings.simplefilter("error", rcompat.KnownDefectWarning)`.
+"""
+
+
+def _cell(text: str) -> str:
+    """Make text safe for a Markdown table, leaving code spans as they are."""
+    parts = " ".join(text.replace("``", "`").split()).split("`")
+    parts[::2] = [part.replace("<", "&lt;").replace("*", r"\*") for part in parts[::2]]
+    return "`".join(parts).replace("|", r"\|")
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *([_cell(cell) for cell in row] for row in rows)]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _differences() -> Iterator[str]:
+    yield _DIFFERENCES_OPENING
+    for port, original in _ORIGINALS.items():
+        if "." in port:
+            continue
+        records = importlib.import_module(f"{port}.defects")
+        yield f"## {original}{' and lancer' if port == 'dcvtestkit_py' else ''}\n"
+        for kept, title, last in ((True, "Kept", "Remedy"), (False, "Fixed or refused", "Here")):
+            rows = [
+                [
+                    d.id,
+                    ", ".join(f"`{f}`" for f in d.functions),
+                    f"{d.problem}.",
+                    d.effect,
+                    d.remedy,
+                ]
+                for d in records.DEFECTS
+                if (d.ruling == "keep") == kept
+            ]
+            yield f"### {title}\n"
+            yield _table(["Id", "Functions", "In R", "Effect", last], rows)
+        yield "### Other differences\n"
+        yield "".join(f"- {_cell(difference)}\n" for difference in records.DIFFERENCES)
+
+
+def _option_rows(parameters: list[Any]) -> list[list[str]]:
+    def name(parameter: Any) -> str:
+        if parameter.param_type_name != "option":
+            return f"`{(parameter.metavar or parameter.name).upper()}`"
+        value = "" if parameter.is_flag else f" {(parameter.metavar or parameter.name).upper()}"
+        return ", ".join(f"`{flag}{value}`" for flag in parameter.opts + parameter.secondary_opts)
+
+    return [[name(p), getattr(p, "help", "") or ""] for p in parameters]
+
+
+def _commands() -> Iterator[str]:
+    leaves = {words: each for words, each in commands() if not hasattr(each, "commands")}
+    common = _option_rows(leaves["assayport lobd"].params)
+    common = [row for row in common if row in _option_rows(leaves["assayport tk red"].params)]
+    yield "# Commands\n"
+    yield (
+        "An analysis prints its result table as CSV. Progress, warnings and errors go to\n"
+        "standard error. The exit status is 0 on success, 1 on bad input or a failed check, 2\n"
+        "on wrong usage and 130 after Ctrl-C. [Input files](input-files.md) covers the tables,\n"
+        "`--config` and `-o`.\n"
+    )
+    yield "## Options of every analysis\n"
+    yield _table(["Option", "Meaning"], common)
+    for words, command in leaves.items():
+        rows = _option_rows(command.params)
+        is_analysis = all(row in rows for row in common)
+        yield f"## `{words}`\n"
+        yield inspect.cleandoc(command.help) + "\n"
+        yield _table(
+            ["Argument", "Meaning"], [r for r in rows if not (is_analysis and r in common)]
+        )
+        yield f"```text\n{command.epilog}\n```\n"
+
+
+def _entries(module: str) -> Iterator[str]:
+    members = {name: each for name, each in public_objects(module).items() if callable(each)}
+    yield f"## `{module}`\n"
+    summaries = [
+        [f"[`{name}`](#{module}.{name})", (inspect.getdoc(member) or "").partition("\n")[0]]
+        for name, member in members.items()
+    ]
+    yield _table(["Name", "Purpose"], summaries)
+    yield from (f"::: {module}.{name}\n" for name in members)
+
+
+def pages() -> dict[Path, str]:
+    """Return the text of each generated page, by its path."""
+    parts = {"differences.md": list(_differences()), "commands.md": list(_commands())}
+    for module, original in _ORIGINALS.items():
+        opening = "A function has its R name, and an argument has R's with `_` for each dot.\n"
+        parts[f"reference/{module}.md"] = [f"# {original}\n", opening, *_entries(module)]
+    parts["reference/assayport.md"] = [
+        "# Workflows and shared functions\n",
+        *(line for module in ("assayport", "rcompat") for line in _entries(module)),
+    ]
+    return {DOCS / name: "\n".join([_NOTICE, *lines]) for name, lines in parts.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")
