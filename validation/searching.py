@@ -188,9 +188,10 @@ class _Hunt:
         for number in range(_ROUNDS):
             self._shrinking = None
             if self.counts.total() < goal:
-                test: Any = hypothesis.given(strategy)(examine)
+                test: Any = settings(hypothesis.given(strategy)(examine))
+                test = hypothesis.seed(seed * _ROUNDS + number)(test)
                 with suppress(_MismatchError):
-                    hypothesis.seed(seed * _ROUNDS + number)(settings(test))()
+                    test()
 
     def _examine(self, trial: "Trial", goal: int) -> None:
         with call_of(trial) as call:

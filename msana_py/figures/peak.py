@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from msana_py.arguments import as_array, as_scans, number_or_nan
 from msana_py.basics import peakShape
-from msana_py.figures.raster import any_script, encoded
+from msana_py.figures.raster import any_script, encoded, paint_cells
 from msana_py.figures.style import HEAT, Style, cell_edges, style_of
 from msana_py.numerics.scans import Scans
 from rcompat.checks import as_choice
@@ -87,7 +87,10 @@ class PeakFigure:
             canvas.restore_region(self._background)
             self.show(view)
             lines, texts = self._lines.values(), (self._title, self._caption)
-            for artist in (*self._changing, *lines, *texts, *scales, *frames):
+            for mesh in self._map.collections:
+                paint_cells(canvas, mesh)
+            bands = (*self._map.patches, *self._profile.patches)
+            for artist in (*bands, *lines, *texts, *scales, *frames):
                 self.figure.draw_artist(artist)
         return encoded(canvas)
 

@@ -36,6 +36,21 @@ def png_of(figure: "Figure") -> bytes:
     return encoded(figure.canvas)
 
 
+def paint_cells(canvas: Any, mesh: Any) -> None:
+    """Draw an opaque ``pcolormesh`` on rising edges. Agg is slow at filling its cells."""
+    corners, box = mesh.axes.transData.transform, mesh.axes.bbox
+    grid = mesh.get_coordinates()
+    edges = corners(grid[0])[:, 0], corners(grid[:, 0])[:, 1]
+    spans, cells = [], []
+    for edge, (low, high) in zip(edges, (box.intervalx, box.intervaly), strict=True):
+        first, end = round(max(edge[0], low)), round(min(edge[-1], high))
+        spans.append(slice(first, max(first, end)))
+        cells.append(np.searchsorted(edge[1:-1], np.arange(first, end) + 0.5))
+    colours = mesh.to_rgba(mesh.get_array(), bytes=True).view(np.uint32)[..., 0]
+    upright = np.asarray(canvas.buffer_rgba()).view(np.uint32)[::-1, :, 0]
+    upright[spans[1], spans[0]] = colours[:, cells[0]][cells[1]]
+
+
 def encoded(canvas: Any) -> bytes:
     """Return what an Agg canvas holds."""
     pixels = np.asarray(canvas.buffer_rgba())
@@ -44,7 +59,8 @@ def encoded(canvas: Any) -> bytes:
     rows = np.empty((height, flat.shape[1] + 1), dtype=np.uint8)
     rows[:, 0], rows[0, 1:] = _DIFFERENCE_FROM_ROW_ABOVE, flat[0]
     np.subtract(flat[1:], flat[:-1], out=rows[1:, 1:])
-    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    # Run lengths use no hash table, so a small one only saves its upkeep.
+    packer = zlib.compressobj(1, memLevel=4, strategy=zlib.Z_RLE)
     chunks = {
         b"IHDR": struct.pack(">2I5B", width, height, *_EIGHT_BIT_RGBA),
         b"IDAT": packer.compress(rows.data) + packer.flush(),

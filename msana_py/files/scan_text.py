@@ -99,7 +99,7 @@ class _Lines:
         while True:
             is_last = not piece or piece.endswith("\n")
             text = unfinished + (piece.translate(self._respelling) if self._respelling else piece)
-            text = text.replace('"', "")
+            text = text.replace('"', "") if '"' in text else text
             if is_last:
                 if text := text.rstrip(_FILLER):
                     yield text

@@ -133,9 +133,10 @@ def checked_pieces(line: ScanText, head: Head, ms_type: str) -> Iterator[tuple[s
     """Yield runs of well-formed fields, each with the number of channels before it."""
     seen, layout = 0, b" ," if ms_type == "fticr" else b","
     for piece in line.pieces:
-        count = piece.count(",") + 1
+        marks = piece.encode().translate(None, _NUMBER_CHARACTERS)
+        count = marks.count(b",") + 1
         if seen + count <= head.count:
-            if piece.encode().translate(None, _NUMBER_CHARACTERS) != (layout * count)[:-1]:
+            if marks != (layout * count)[:-1]:
                 piece = _tidied(piece, line.where, ms_type, seen)
             yield piece, seen
         seen += count
