@@ -50,6 +50,7 @@ def normalize_raw_data(raw_data: pd.DataFrame) -> pd.DataFrame:
     fragments = fragments.sort_values(list(RUN_COLUMNS), kind="stable")
     starts = np.flatnonzero(~fragments.duplicated(list(RUN_COLUMNS)))
     runs = fragments.iloc[starts].reset_index(drop=True)
+    _warn_of_split_runs(runs)
     log_light, log_heavy = (
         _log2_of_sums(np.split(fragments[area].to_numpy(), starts[1:]))
         for area in ("light", "heavy")
@@ -107,6 +108,16 @@ def _median(values: Floats) -> float:
     if np.isnan(values).any():
         return math.nan
     return arithmetic.mean(np.sort(values)[(values.size - 1) // 2 : values.size // 2 + 1])
+
+
+def _warn_of_split_runs(runs: pd.DataFrame) -> None:
+    split = runs.duplicated([name for name in RUN_COLUMNS if name != "SampleGroup"])
+    if split.any():
+        warn(
+            f"Fragments of one peptide in {name_some(runs['File.Name'][split], 3)} differ in "
+            "SampleGroup alone, and count as separate runs. If they are one, spell it one way.",
+            InputWarning,
+        )
 
 
 def _warn_of_lost_runs(names: "pd.Series[str]", reference: Floats, intensity: Floats) -> None:

@@ -171,7 +171,7 @@ class _Hunt:
         import hypothesis
 
         goal = self.counts.total() + inputs
-        settings = hypothesis.settings(
+        settings: Any = hypothesis.settings(
             max_examples=inputs,
             database=None,
             deadline=None,
@@ -188,10 +188,9 @@ class _Hunt:
         for number in range(_ROUNDS):
             self._shrinking = None
             if self.counts.total() < goal:
-                test: Any = settings(hypothesis.given(strategy)(examine))
-                test = hypothesis.seed(seed * _ROUNDS + number)(test)
+                seeded: Any = hypothesis.seed(seed * _ROUNDS + number)
                 with suppress(_MismatchError):
-                    test()
+                    seeded(settings(hypothesis.given(strategy)(examine)))()
 
     def _examine(self, trial: "Trial", goal: int) -> None:
         with call_of(trial) as call:

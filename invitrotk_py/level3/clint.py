@@ -109,6 +109,8 @@ def calc_clint_point(
             f"The fit failed for {name_some(names[failed])}. It needs responses above 0 at time 0 "
             "and later, and a time, concentration and dilution for each sample."
         )
+    if (unscaled := ~np.isfinite(table["Clint"]) & ~failed).any():
+        warn(f"No Clint without a Hep.Density above 0: {name_some(names[unscaled])}.")
     if unsaturated:
         warn(f"The fit with saturation failed for {name_some(unsaturated)}.")
     if in_minutes:

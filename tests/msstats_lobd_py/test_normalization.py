@@ -35,6 +35,12 @@ def test_skylines_own_headers_pass_and_the_yield_of_a_run_cancels():
     assert (ratios.std() < 1e-3).all()
 
 
+def test_a_misspelled_group_splits_its_run_with_a_warning():
+    table = export(("A", 1, 5, 1), ("A", 1, 5, 1)).assign(SampleGroup=["low", "Low"])
+    with pytest.warns(InputWarning, match="differ in SampleGroup alone"):
+        assert len(normalize_raw_data(table)) == 2
+
+
 def test_a_missing_light_area_loses_its_peptide_with_a_warning():
     with pytest.warns(InputWarning, match="'A' cannot be normalised"):
         result = normalize_raw_data(export(("A", 1, np.nan, 1), ("A", 2, 5, 1), ("B", 1, 5, 1)))

@@ -108,6 +108,12 @@ def test_tk_04_and_14_one_compound_fails_alone(cells, corrected, tmp_path):
     assert written["Clint"].tolist() == ["40.7", "Linear Regression Failed", "4.91"]
 
 
+def test_a_missing_density_is_named():
+    with warns_only("No Clint without a Hep.Density"):
+        found = optimum(level2("clint").assign(**{"Hep.Density": np.nan}))
+    assert found["Clint"].isna().all()
+
+
 def test_tk_14_nothing_at_time_0():
     table = level2("clint")
     with warns_only("The fit failed for 'Example 1'"):
