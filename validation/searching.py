@@ -171,6 +171,7 @@ class _Hunt:
         import hypothesis
 
         goal = self.counts.total() + inputs
+        given: Any = hypothesis.given(strategy)
         settings: Any = hypothesis.settings(
             max_examples=inputs,
             database=None,
@@ -188,9 +189,8 @@ class _Hunt:
         for number in range(_ROUNDS):
             self._shrinking = None
             if self.counts.total() < goal:
-                seeded: Any = hypothesis.seed(seed * _ROUNDS + number)
                 with suppress(_MismatchError):
-                    seeded(settings(hypothesis.given(strategy)(examine)))()
+                    hypothesis.seed(seed * _ROUNDS + number)(settings(given(examine)))()
 
     def _examine(self, trial: "Trial", goal: int) -> None:
         with call_of(trial) as call:
