@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from rcompat import Defect
 from tools.interface import commands, public_objects
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -32,16 +33,24 @@ To make sure that no kept defect passes unnoticed, turn the warnings into errors
 """
 
 
-def _cell(text: str) -> str:
-    """Make text safe for a Markdown table, leaving code spans as they are."""
+def _inline(text: str) -> str:
+    """Make text one line of plain Markdown, leaving code spans as they are."""
     parts = " ".join(text.replace("``", "`").split()).split("`")
     parts[::2] = [part.replace("<", "&lt;").replace("*", r"\*") for part in parts[::2]]
-    return "`".join(parts).replace("|", r"\|")
+    return "`".join(parts)
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:
-    lines = [header, ["---"] * len(header), *([_cell(cell) for cell in row] for row in rows)]
+    body = ([_inline(cell).replace("|", r"\|") for cell in row] for row in rows)
+    lines = [header, ["---"] * len(header), *body]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _defect(defect: Defect) -> str:
+    functions = ", ".join(f"`{name}`" for name in defect.functions)
+    answer = "Remedy" if defect.ruling == "keep" else "Here"
+    text = _inline(f"{defect.problem}. {defect.effect}")
+    return f"- **{defect.id}** ({functions}). {text} *{answer}:* {_inline(defect.remedy)}.\n"
 
 
 def _differences() -> Iterator[str]:
@@ -51,22 +60,13 @@ def _differences() -> Iterator[str]:
             continue
         records = importlib.import_module(f"{port}.defects")
         yield f"## {original}{' and lancer' if port == 'dcvtestkit_py' else ''}\n"
-        for kept, title, last in ((True, "Kept", "Remedy"), (False, "Fixed or refused", "Here")):
-            rows = [
-                [
-                    d.id,
-                    ", ".join(f"`{f}`" for f in d.functions),
-                    f"{d.problem}.",
-                    d.effect,
-                    d.remedy,
-                ]
-                for d in records.DEFECTS
-                if (d.ruling == "keep") == kept
-            ]
+        for kept, title in ((True, "Kept"), (False, "Fixed or refused")):
             yield f"### {title}\n"
-            yield _table(["Id", "Functions", "In R", "Effect", last], rows)
+            yield from (
+                _defect(each) for each in records.DEFECTS if (each.ruling == "keep") == kept
+            )
         yield "### Other differences\n"
-        yield "".join(f"- {_cell(difference)}\n" for difference in records.DIFFERENCES)
+        yield "".join(f"- {_inline(difference)}\n" for difference in records.DIFFERENCES)
 
 
 def _option_rows(parameters: list[Any]) -> list[list[str]]:
@@ -124,7 +124,7 @@ def pages() -> dict[Path, str]:
         "# Workflows and shared functions\n",
         *(line for module in ("assayport", "rcompat") for line in _entries(module)),
     ]
-    return {DOCS / name: "\n".join([_NOTICE, *lines]) for name, lines in parts.items()}
+    return {DOCS / name: "\n".join([*lines, _NOTICE]) for name, lines in parts.items()}
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ def inputs(demo, tmp_path):
 
 
 def table_of(path):
-    return pd.read_csv(path, dtype={"Date": str}, float_precision="round_trip")
+    return pd.read_csv(path, dtype={"Date": str})
 
 
 def test_the_demos_pages_link_only_to_files_that_are_there(demo):
