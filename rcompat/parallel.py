@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
+from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from rcompat.checks import as_count
@@ -13,6 +15,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
+_SETTING = "ASSAYPORT_"
 _on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
 _bar_is_shown: ContextVar[bool] = ContextVar("bar_is_shown", default=False)
 
@@ -59,7 +62,6 @@ def parallel_map(
         return
     import joblib
 
-    calls = (joblib.delayed(function)(item) for item in items)
     if on_cluster():
         # joblib's dask backend cannot hand results over early, so they come in rounds.
         size = 4 * joblib.effective_n_jobs(-1)
@@ -68,9 +70,27 @@ def parallel_map(
         results = (each for part in rounds for each in loop(map(joblib.delayed(function), part)))
     else:
         backend = "threading" if threads else "loky"
+        work = function if threads else partial(_as_the_caller, _surroundings(), function)
+        calls = map(joblib.delayed(work), items)
         results = joblib.Parallel(workers, backend=backend, return_as="generator")(calls)
     with closing(results):
         yield from progress(results, len(items), description)
+
+
+def _surroundings() -> tuple[Path, dict[str, str]]:
+    return Path.cwd(), {name: os.environ[name] for name in os.environ if name.startswith(_SETTING)}
+
+
+def _as_the_caller(
+    surroundings: tuple[Path, dict[str, str]], function: Callable[[Item], Result], item: Item
+) -> Result:
+    """Workers outlive a call, and would otherwise read the files of an earlier working folder."""
+    folder, settings = surroundings
+    for name in [name for name in os.environ if name.startswith(_SETTING)]:
+        del os.environ[name]
+    os.environ.update(settings)
+    os.chdir(folder)
+    return function(item)
 
 
 def progress(results: Iterable[Result], count: int, description: str) -> Iterator[Result]:
