@@ -38,7 +38,7 @@ def test_corrected_areas_are_true_on_the_fticr_grid(dimension, wide, long):
         ("constant", 1, False, 92),
         ("constant", 2, False, 95),
         ("constant", 1, True, 100),
-        ("constant", 2, True, 0),
+        ("constant", 2, True, 1),
         ("counting", 1, False, 88),
         ("counting", 2, False, 69),
         ("counting", 1, True, 94),
