@@ -69,23 +69,58 @@ def read_spectrum(path: PathLike, ms_type: str) -> Spectrum:
     # This buffer grows in place; a list of rows would need the matrix's memory twice.
     intensities, times, doubt = array("d"), [], ""
     first: Head | None = None
-    mz = np.empty(0)
+    mz, parser = np.empty(0), _ScanParser(ms_type)
     with scan_lines(path) as lines:
         for line in lines:
             head = read_head(line, ms_type, first)
             first = first or head
             times.append(head.time)
             axis = array("d")
-            for piece, before in checked_pieces(line, head, ms_type):
-                values = parse_piece(piece, line.where, ms_type, before)
-                intensities.frombytes(values[:, -1].tobytes())
-                axis.frombytes(values[:, :-1].tobytes())
+            for places, heights in parser.parse(line, head):
+                axis.frombytes(places.tobytes())
+                intensities.frombytes(heights.tobytes())
             previous, mz = mz, np.frombuffer(axis)
             if head.axis != first.axis or (previous.size and not np.array_equal(previous, mz)):
                 doubt = doubt or moved_axis(line.where, "first" if first.axis else "last")
     if first and first.axis:
         mz = first.axis[0] + np.arange(first.count) * first.axis[1]
     return Spectrum(mz, np.array(times), np.frombuffer(intensities).reshape(len(times), -1), doubt)
+
+
+class _ScanParser:
+    """An FT-ICR repeats its m/z values in every scan, so those spelled as at first are not read."""
+
+    def __init__(self, ms_type: str) -> None:
+        self._ms_type = ms_type
+        self._first_text, self._first_mz = bytearray(), array("d")
+
+    def parse(self, line: ScanText, head: Head) -> Iterator[tuple[Floats, Floats]]:
+        """Yield a scan's m/z values, if it states them, and its intensities, piece by piece."""
+        repeats, offset = bool(self._first_mz), 0
+        is_first = self._ms_type == "fticr" and not repeats
+        for piece, before in checked_pieces(line, head, self._ms_type):
+            if repeats or is_first:
+                mz_text, rest = _apart(piece)
+                repeats = repeats and self._first_text.startswith(mz_text, offset)
+                offset += len(mz_text)
+            if repeats:
+                heights = parse_piece(rest, line.where, "esquire", before)
+                yield np.frombuffer(self._first_mz)[before : before + heights.size], heights
+                continue
+            values = parse_piece(piece, line.where, self._ms_type, before)
+            if is_first:
+                self._first_text += mz_text
+                self._first_mz.frombytes(values[:, 0].tobytes())
+            yield values[:, :-1], values[:, -1]
+
+
+def _apart(piece: str) -> tuple[bytes, str]:
+    """Split well-formed pairs into the m/z values, each with its space, and the intensities."""
+    text = np.frombuffer(piece.encode(), np.uint8)
+    ends = np.flatnonzero((text == ord(" ")) | (text == ord(","))) + 1
+    lengths = np.diff(ends, prepend=0, append=text.size)
+    is_mz = np.repeat(np.tile([True, False], lengths.size // 2), lengths)
+    return text[is_mz].tobytes(), text[~is_mz].tobytes().decode()
 
 
 def moved_axis(where: str, used: str) -> str:

@@ -115,6 +115,17 @@ def test_a_moved_axis_warns_and_r_decides(ms_type, first):
         assert msana_py.getMS(saved(text), ms_type)["mz"][0] == first
 
 
+@pytest.mark.parametrize("place", [0, 40_000, 59_999])
+def test_one_moved_channel_in_a_long_line_is_seen(place):
+    MS, mz = np.random.default_rng(1).random((3, 60_000)), 100 + np.arange(60_000) / 16
+    moved = mz + (np.arange(60_000) == place) * 1e-5
+    name = saved(spectrum_text(MS[:2], mz, "fticr") + spectrum_text(MS[2:], moved, "fticr"))
+    with pytest.warns(UserWarning, match="line 3 has other m/z"):
+        found = msana_py.getMS(name, "fticr")
+    assert np.abs(found["mz"] - moved).max() < 1e-9
+    assert (found["MS"] == MS).all()
+
+
 def test_the_unpacked_size_is_limited(monkeypatch):
     monkeypatch.setenv("ASSAYPORT_MAX_SPECTRUM_BYTES", "10000")
     with pytest.raises(ValueError, match="ASSAYPORT_MAX_SPECTRUM_BYTES"):
