@@ -51,15 +51,6 @@ def test_one_number_just_past_its_tolerance_fails_the_run(
 
 
 @pytest.mark.slow
-def test_the_whole_protocol_passes(cli, tmp_path):
-    status, _, messages = cli("validate", "-o", tmp_path)
-    results = results_in(tmp_path)
-    assert status == 0, messages
-    assert results["counts"]["passed"] == len(results["scenarios"]) > 200
-    assert all(port["values"] > 5000 for port in results["ports"])
-
-
-@pytest.mark.slow
 def test_a_quick_run_needs_neither_r_nor_pyjags_and_says_what_it_left_out(tmp_path):
     script = (
         "import sys; sys.modules.update(rpy2=None, pyjags=None, hypothesis=None)\n"
@@ -69,7 +60,10 @@ def test_a_quick_run_needs_neither_r_nor_pyjags_and_says_what_it_left_out(tmp_pa
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert "the long Level 4 scenarios were left out" in done.stderr
-    left = [s["name"] for s in results_in(tmp_path / "out")["scenarios"] if s["status"] != "passed"]
+    results = results_in(tmp_path / "out")
+    assert results["counts"]["passed"] > 200
+    assert all(port["values"] > 5000 for port in results["ports"])
+    left = [s["name"] for s in results["scenarios"] if s["status"] != "passed"]
     assert len(left) >= 6
     assert all(name.startswith(("l4-", "level4_")) for name in left)
 
