@@ -7,21 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import typer
+from assayport.validation.calling import PACKAGES
 
 from assayport.cli import build_app
 
 PINNED = Path(__file__).parents[1] / "tests" / "public_interface.txt"
-MODULES = (
-    "invitrotk_py",
-    "msstats_lobd_py",
-    "dcvtestkit_py",
-    "dcvtestkit_py.lancer",
-    "msana_py",
-    "protti_py",
-    "assayport",
-    "assayport.validation",
-    "rcompat",
-)
+MODULES = (*PACKAGES, "assayport", "assayport.validation", "rcompat")
 
 
 def public_objects(module_name: str) -> dict[str, Any]:
